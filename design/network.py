@@ -1,0 +1,289 @@
+"""The float model: FIR and recursive blocks, joined in series and in parallel.
+
+Every structure is a function that returns such a network. Frequencies are in cycles a sample.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import ArrayLike
+from scipy import signal
+
+from .arrays import Complexes, Floats, overlay, real_vector, unit_delay
+from .errors import BadInputError, DesignError
+
+MAX_LENGTH = 1 << 22
+"""The longest impulse response, in samples, that fewtaps analyses."""
+
+NEGLIGIBLE = 2.0**-50
+"""An infinite response is cut where its slowest mode has fallen to this."""
+
+_SPARSE_TAPS = 32
+
+
+def check_length(samples: float) -> None:
+    """Refuse a response too long to analyse, before any memory is spent on it."""
+    if samples > MAX_LENGTH:
+        raise DesignError(
+            f"the impulse response would be {samples:,.0f} samples long, and the limit is "
+            f"{MAX_LENGTH:,}; widen the transition band or lower the sample rate"
+        )
+
+
+def decay_length(radius: float, level: float = NEGLIGIBLE) -> int:
+    """Samples until a mode of this radius, below 1, has fallen to `level`."""
+    return math.ceil(math.log(level) / math.log(radius)) if radius > 0 else 0
+
+
+def convolve(samples: Floats, taps: Floats, stride: int = 1, delay: int = 0) -> Floats:
+    """Full convolution with taps that stand `stride` apart, the first at `delay`."""
+    span = (len(taps) - 1) * stride + 1
+    result = np.zeros(delay + len(samples) + span - 1)
+    if np.count_nonzero(taps) <= _SPARSE_TAPS:
+        for index in np.flatnonzero(taps):
+            start = delay + index * stride
+            result[start : start + len(samples)] += taps[index] * samples
+    else:
+        spread = np.zeros(span)
+        spread[::stride] = taps
+        result[delay:] = signal.oaconvolve(samples, spread)
+    return result
+
+
+class _Filter:
+    """What every network can do, given its `convolve`."""
+
+    def convolve(self, samples: Floats) -> Floats:
+        """Filter `samples` from rest, and go on until the response has died away."""
+        raise NotImplementedError
+
+    def impulse(self) -> Floats:
+        """The impulse response from n = 0."""
+        return self.convolve(np.ones(1))
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Fir(_Filter):
+    """H(z) = z^-delay * sum of taps[k] z^(-k stride)."""
+
+    taps: Floats
+    stride: int
+    delay: int
+
+    def __init__(self, taps: ArrayLike, *, stride: int = 1, delay: int = 0) -> None:
+        _check_spacing(stride, delay)
+        vars(self).update(taps=real_vector(taps, "taps"), stride=stride, delay=delay)
+
+    @classmethod
+    def from_ba(cls, b: ArrayLike, a: ArrayLike = 1.0) -> Fir:
+        """From SciPy's `b, a`, where `a` must be a constant."""
+        denominator = np.trim_zeros(real_vector(a, "a"), "b")
+        if len(denominator) != 1:
+            raise BadInputError(f"an FIR filter's a is one non-zero number, not {a!r}")
+        return cls(real_vector(b, "b") / denominator[0])
+
+    @classmethod
+    def from_zpk(cls, z: ArrayLike, p: ArrayLike, k: float) -> Fir:
+        """From SciPy's `z, p, k`, where every pole is at the origin."""
+        return cls.from_ba(*signal.zpk2tf(np.asarray(z), np.asarray(p), k))
+
+    @classmethod
+    def from_sos(cls, sos: ArrayLike) -> Fir:
+        """From SciPy's second-order sections, none of them recursive."""
+        return cls.from_ba(*signal.sos2tf(np.asarray(sos, dtype=np.float64)))
+
+    def to_ba(self) -> tuple[Floats, Floats]:
+        """SciPy's `b, a`."""
+        return self.impulse(), np.ones(1)
+
+    def to_zpk(self) -> tuple[Complexes, Complexes, float]:
+        """SciPy's `z, p, k`."""
+        from .rational import Rational
+
+        return Rational.from_ba(*self.to_ba()).to_zpk()
+
+    def to_sos(self) -> Floats:
+        """SciPy's second-order sections."""
+        from .rational import Rational
+
+        return Rational.from_ba(*self.to_ba()).to_sos()
+
+    def convolve(self, samples: Floats) -> Floats:
+        return convolve(samples, self.taps, self.stride, self.delay)
+
+    def response(self, frequencies: ArrayLike) -> Complexes:
+        """The frequency response."""
+        shape = polyval(unit_delay(frequencies, self.stride), self.taps)
+        return np.asarray(shape * unit_delay(frequencies, self.delay), dtype=np.complex128)
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Recursive(_Filter):
+    """The first `length` samples of the response of b/a, spaced and delayed as in `Fir`.
+
+    This is Wang and Smith's truncated IIR filter: its poles may be repeated and may lie anywhere.
+    With `length` None it is a plain IIR filter, and must be stable. `a` is stored monic and `b`
+    one shorter than `a`; put any direct term in a parallel `Fir`.
+    """
+
+    b: Floats
+    a: Floats
+    length: int | None
+    stride: int
+    delay: int
+
+    def __init__(
+        self,
+        b: ArrayLike,
+        a: ArrayLike,
+        length: int | None = None,
+        *,
+        stride: int = 1,
+        delay: int = 0,
+    ) -> None:
+        _check_spacing(stride, delay)
+        top, bottom = real_vector(b, "b"), real_vector(a, "a")
+        if len(top) >= len(bottom) or bottom[0] == 0:
+            raise BadInputError(f"b must be shorter than a, and a[0] not zero: b={top}, a={bottom}")
+        if length is not None and length < 1:
+            raise BadInputError(f"length must be at least 1, not {length}")
+        top = np.pad(top, (0, len(bottom) - 1 - len(top))) / bottom[0]
+        vars(self).update(b=top, a=bottom / bottom[0], length=length, stride=stride, delay=delay)
+        if length is None and self.radius >= 1:
+            raise BadInputError(f"a pole of radius {self.radius:.6g} needs a truncation length")
+
+    @classmethod
+    def from_mode(cls, pole: complex, weight: complex, length: int | None = None) -> Recursive:
+        """The response weight * pole^n, plus its conjugate if the pole is not real."""
+        if pole.imag == 0:
+            return cls([weight.real], [1, -pole.real], length)
+        b = [2 * weight.real, -2 * (weight * pole.conjugate()).real]
+        return cls(b, [1, -2 * pole.real, abs(pole) ** 2], length)
+
+    @cached_property
+    def poles(self) -> Complexes:
+        """The roots of `a`."""
+        return np.roots(self.a).astype(np.complex128)
+
+    @property
+    def radius(self) -> float:
+        """The largest pole radius."""
+        return float(abs(self.poles).max())
+
+    @cached_property
+    def taps(self) -> Floats:
+        """The response before spacing and delay."""
+        length = self.length or decay_length(self.radius) + len(self.a)
+        check_length(length * self.stride)
+        return np.asarray(signal.lfilter(self.b, self.a, signal.unit_impulse(length)))
+
+    def tail(self) -> Floats:
+        """The numerator t that cancels the tail: H = (b - z^-length t) / a.
+
+        It is the remainder of `length` steps of synthetic division, Wang and Smith's B'.
+        """
+        remainder = np.zeros(len(self.b))
+        if self.length is not None:
+            pulse = signal.unit_impulse(self.length)
+            _, remainder = signal.lfilter(self.b, self.a, pulse, zi=remainder)
+        return remainder
+
+    def reversed(self) -> Recursive:
+        """The same samples in the opposite order, Wang and Smith's (47)."""
+        if self.length is None:
+            raise BadInputError("only a truncated response can be reversed")
+        b, a = -self.tail()[::-1], self.a[::-1]
+        return Recursive(b, a, self.length, stride=self.stride, delay=self.delay)
+
+    def convolve(self, samples: Floats) -> Floats:
+        return convolve(samples, self.taps, self.stride, self.delay)
+
+    def response(self, frequencies: ArrayLike) -> Complexes:
+        """The frequency response."""
+        step = unit_delay(frequencies, self.stride)
+        cut = unit_delay(frequencies, self.stride * (self.length or 0))
+        top, bottom = (
+            polyval(step, self.b) - cut * polyval(step, self.tail()),
+            polyval(step, self.a),
+        )
+        # On top of a pole on the circle the quotient is 0 / 0, so there the taps are summed.
+        singular = abs(bottom) < 1e-9
+        shape = np.asarray(top / np.where(singular, 1, bottom), dtype=np.complex128)
+        shape[singular] = [
+            np.sum(self.taps * z ** np.arange(len(self.taps))) for z in step[singular]
+        ]
+        return shape * unit_delay(frequencies, self.delay)
+
+
+@dataclass(frozen=True, eq=False)
+class Series(_Filter):
+    """The parts, each feeding the next."""
+
+    parts: tuple[Network, ...]
+
+    def convolve(self, samples: Floats) -> Floats:
+        for part in self.parts:
+            samples = part.convolve(samples)
+        return samples
+
+    def response(self, frequencies: ArrayLike) -> Complexes:
+        """The frequency response."""
+        return np.asarray(math.prod(part.response(frequencies) for part in self.parts))
+
+
+@dataclass(frozen=True, eq=False)
+class Parallel(_Filter):
+    """The sum of the parts, all fed by one input."""
+
+    parts: tuple[Network, ...]
+
+    def convolve(self, samples: Floats) -> Floats:
+        if len(samples) > 1:
+            return convolve(samples, self.impulse())
+        return overlay([part.convolve(samples) for part in self.parts])
+
+    def response(self, frequencies: ArrayLike) -> Complexes:
+        """The frequency response."""
+        return np.asarray(sum(part.response(frequencies) for part in self.parts))
+
+
+Block = Fir | Recursive
+Network = Fir | Recursive | Series | Parallel
+
+
+def blocks(network: Network) -> Iterator[Block]:
+    """Every block of a network, in signal order."""
+    if isinstance(network, Series | Parallel):
+        for part in network.parts:
+            yield from blocks(part)
+    else:
+        yield network
+
+
+def map_blocks(network: Network, change: Callable[[Block], Network]) -> Network:
+    """The same network with each block replaced by `change(block)`, in signal order."""
+    if isinstance(network, Series | Parallel):
+        return replace(network, parts=tuple(map_blocks(part, change) for part in network.parts))
+    return change(network)
+
+
+def delayed(network: Network, samples: int) -> Network:
+    """The network, `samples` later. The delay sits at its input, where words are narrowest."""
+    match network:
+        case Series(parts):
+            return Series((delayed(parts[0], samples), *parts[1:]))
+        case Parallel(parts):
+            return Parallel(tuple(delayed(part, samples) for part in parts))
+        case _:
+            return replace(network, delay=network.delay + samples)
+
+
+def _check_spacing(stride: int, delay: int) -> None:
+    if stride < 1 or delay < 0:
+        raise BadInputError(f"stride must be positive and delay not negative: {stride}, {delay}")

@@ -1,0 +1,44 @@
+"""The frequency response of a sampled impulse response, on a grid fine enough to judge it by."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from .arrays import Complexes, Floats, unit_delay
+
+
+def grid_size(length: int, *, fine: bool) -> int:
+    """Points around the circle: 16 or more to a tap for a verdict, 4 or more inside a search."""
+    return 1 << (
+        max(20, (16 * length).bit_length()) if fine else max(13, (4 * length).bit_length())
+    )
+
+
+def response_at(impulse: Floats, frequencies: ArrayLike, delay: float = 0) -> Complexes:
+    """The response at a few frequencies off the grid, with `delay` taken out of its phase."""
+    times = np.arange(len(impulse)) - delay
+    values = [np.sum(impulse * unit_delay(times, f)) for f in np.atleast_1d(frequencies)]
+    return np.array(values, dtype=np.complex128)
+
+
+def response_grid(impulse: Floats, size: int, delay: float = 0) -> Complexes:
+    """The response at k / size for k = 0 .. size / 2, with `delay` taken out of its phase."""
+    whole = int(delay // 1)
+    padded = np.roll(np.pad(impulse, (0, size - len(impulse))), -whole)
+    response = np.asarray(fft.rfft(padded, overwrite_x=True), dtype=np.complex128)
+    if delay != whole:
+        response *= unit_delay(fft.rfftfreq(size), whole - delay)
+    return response
+
+
+def peak(values: Floats) -> float:
+    """The largest value of a smooth curve, with parabolas through the tops between samples."""
+    if len(values) < 3:
+        return float(values.max(initial=-np.inf))
+    left, middle, right = values[:-2], values[1:-1], values[2:]
+    tops = np.flatnonzero((middle > left) & (middle > right))
+    left, middle, right = left[tops], middle[tops], right[tops]
+    between = middle + (left - right) ** 2 / (8 * ((middle - left) + (middle - right)))
+    return float(max(values.max(), between.max(initial=-np.inf)))
