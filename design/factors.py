@@ -25,13 +25,13 @@ def pole_factors(
 ) -> tuple[list[Fir], float, int]:
     """Expand a pole inside the circle, with its conjugate, into `count` factors.
 
-    `causal` stands for 1 / (1 - pole / z^stride) and `anticausal` for 1 / (1 - pole z^stride);
+    `causal` stands for 1 / (1 - (pole / z)^stride), `anticausal` for 1 / (1 - (pole z)^stride);
     with both, every factor is symmetric. Returns factors, scale and delay: scale times the
     factors is the expansion, late by that delay. One tap of each factor is 1 and costs nothing.
     """
     factors, scale, delay = [], 1.0, 0
     for level in range(count):
-        taps = root_polynomial(-(pole ** (1 << level)), real=pole.imag == 0)
+        taps = root_polynomial(-(pole ** (stride << level)), real=pole.imag == 0)
         if anticausal:
             order = len(taps) - 1
             delay += (order * stride) << level

@@ -24,7 +24,8 @@ MAX_LENGTH = 1 << 22
 NEGLIGIBLE = 2.0**-50
 """An infinite response is cut where its slowest mode has fallen to this."""
 
-_SPARSE_TAPS = 32
+SPARSE_TAPS = 32
+"""A convolution with no more taps than this is summed directly; a longer one goes by FFT."""
 
 
 def check_length(samples: float) -> None:
@@ -45,7 +46,7 @@ def convolve(samples: Floats, taps: Floats, stride: int = 1, delay: int = 0) -> 
     """Full convolution with taps that stand `stride` apart, the first at `delay`."""
     span = (len(taps) - 1) * stride + 1
     result = np.zeros(delay + len(samples) + span - 1)
-    if np.count_nonzero(taps) <= _SPARSE_TAPS:
+    if np.count_nonzero(taps) <= SPARSE_TAPS:
         for index in np.flatnonzero(taps):
             start = delay + index * stride
             result[start : start + len(samples)] += taps[index] * samples

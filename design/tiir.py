@@ -1,0 +1,130 @@
+"""Wang and Smith's truncated IIR structures: magnitude-squared, additive and stable."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .arrays import unit_delay
+from .bisection import loosest
+from .errors import DesignError
+from .network import Fir, Network, Parallel, Recursive, Series, check_length, delayed
+from .partial_fractions import PartialFractions
+from .plan import Design, Pole, Prototype
+from .rational import Rational, upper_half
+from .target import Target
+
+_CROWDED = 1e-2
+"""Poles nearer to each other than this share of their distance to the circle count as repeated."""
+
+
+def squared_tiir(prototype: Prototype, target: Target) -> Design:
+    """Section V-B: the truncated root, time-reversed, and then the truncated root itself."""
+    if prototype.root is None:
+        raise DesignError("the magnitude-squared TIIR needs an elliptic prototype of linear phase")
+    layers = [*_layers(prototype.root.reversed()), *_layers(prototype.root)]
+    return _truncated("magnitude-squared", layers, prototype, target)
+
+
+def additive_tiir(prototype: Prototype, target: Target) -> Design:
+    """Section V-A: all modes side by side on one delay line, the anticausal ones time-reversed.
+
+    A causal prototype gives the stable form, which needs no refresh.
+    """
+    rational = prototype.filter
+    if not isinstance(rational, Rational) or not len(rational.poles):
+        raise DesignError("tiir needs a filter with poles")
+    form = "additive" if (np.abs(rational.poles) > 1).any() else "stable"
+    return _truncated(form, _layers(rational), prototype, target)
+
+
+def _layers(rational: Rational) -> list[Rational]:
+    """The filter as a product of filters with distinct poles; most are one already."""
+    groups: list[list[complex]] = []
+    for pole in upper_half(rational.poles):
+        near = _CROWDED * abs(1 - abs(pole))
+        home = next((g for g in groups if all(abs(pole - other) > near for other in g)), None)
+        if home is None:
+            groups.append([pole])
+        else:
+            home.append(pole)
+    layers = []
+    spare = list(upper_half(rational.zeros))
+    for group in groups[:0:-1]:
+        # Each repeat takes its nearest zeros along, so that no layer's gain is extreme.
+        zeros = []
+        for pole in group[: len(spare)]:
+            zeros.append(spare.pop(int(np.argmin(np.abs(np.subtract(spare, pole))))))
+        layers.append(Rational(_with_conjugates(zeros), _with_conjugates(group), 1))
+    poles = _with_conjugates(groups[0])
+    return [Rational(_with_conjugates(spare), poles, rational.gain, rational.delay), *layers]
+
+
+def _with_conjugates(roots: list[complex]) -> list[complex]:
+    return roots + [root.conjugate() for root in roots if root.imag]
+
+
+def _truncated(form: str, layers: list[Rational], prototype: Prototype, target: Target) -> Design:
+    """Cut every mode where its tail falls to one common share of the tolerance."""
+    expansions = [PartialFractions.of(layer) for layer in layers]
+    modes = [_modes(expansion) for expansion in expansions]
+    peaks = {mode: _peak_usage(mode, target) for layer in modes for mode in layer}
+
+    def realize(log_share: float) -> Design:
+        parts, poles, latency = [], [], 0
+        for expansion, layer in zip(expansions, modes, strict=True):
+            cut = [_cut(mode, math.exp(log_share) / peaks[mode]) for mode in layer]
+            network, delay = _side_by_side(expansion, cut)
+            parts.append(network)
+            poles += cut
+            latency += delay
+        delay_samples = prototype.delay + latency
+        return Design("tiir", form, Series(tuple(parts)), delay_samples, (*poles,), prototype.note)
+
+    limit = prototype.truncation_limit(target)
+    found = loosest(lambda share: realize(share).usage(target) <= limit, -16, 2, within=0.1)
+    if found is None:
+        raise DesignError("no truncation length meets the tolerance in double precision")
+    return realize(found)
+
+
+def _modes(expansion: PartialFractions) -> list[Pole]:
+    sides = (
+        ("causal", expansion.poles, expansion.weights),
+        ("anticausal", expansion.anticausal_poles, expansion.anticausal_weights),
+    )
+    return [
+        Pole(complex(pole), side, complex(weight))
+        for side, poles, weights in sides
+        for pole, weight in zip(poles, weights, strict=True)
+        if pole.imag >= 0 and weight != 0
+    ]
+
+
+def _peak_usage(mode: Pole, target: Target) -> float:
+    """The whole mode's largest response, as a share of the tolerance at that frequency."""
+    frequencies = np.r_[target.edges, abs(np.angle(mode.value)) / (2 * np.pi)]
+    response = abs(mode.weight or 0) / np.abs(1 - mode.value * unit_delay(frequencies))
+    return float((response / target.allowance(frequencies)).max())
+
+
+def _cut(mode: Pole, level: float) -> Pole:
+    length = max(math.ceil(math.log(level) / math.log(abs(mode.value))), 2)
+    check_length(2 * length)
+    return replace(mode, length=length)
+
+
+def _side_by_side(expansion: PartialFractions, modes: list[Pole]) -> tuple[Network, int]:
+    """The modes and the direct taps, aligned on a common centre, and that centre."""
+    reach = [(mode.length or 1) - 1 for mode in modes if mode.side == "anticausal"]
+    centre = max([-expansion.first, 0, *reach])
+    parts: list[Network] = [Fir(expansion.direct, delay=centre + expansion.first)]
+    for mode in modes:
+        block = Recursive.from_mode(mode.value, mode.weight or 0, mode.length)
+        if mode.side == "anticausal":
+            parts.append(delayed(block.reversed(), centre - len(block.taps) + 1))
+        else:
+            parts.append(delayed(block, centre))
+    return Parallel(tuple(parts)), centre
