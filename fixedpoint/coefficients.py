@@ -1,0 +1,106 @@
+"""Shorten a network's coefficients as far as its target allows: first in tiles, then in bits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..design.arrays import Floats
+from ..design.bisection import loosest
+from ..design.errors import BadInputError, DesignError
+from ..design.network import Block, Fir, Network, blocks, map_blocks
+from ..design.plan import Design
+from ..design.target import Target
+from .mode import is_lasting, split_feedback
+from .numbers import TILE
+from .sensitivity import Sensitivity, sensitivities, with_poles
+
+_TILE_SHARE = 0.8
+"""Of the margin that the float design leaves, what may go to saving whole multiplier tiles."""
+
+_FINEST = -40.0
+
+# Rough tile counts of the operands that each kind of coefficient multiplies.
+_TAP_OPERAND, _FEED_OPERAND, _FEEDBACK_OPERAND, _REFRESHED_OPERAND = 2, 1, 2, 6
+
+_Shorten = Callable[[Floats, Floats, int], Floats]
+
+
+def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> Network:
+    """The design's network with the cheapest coefficients found that keep usage within `limit`."""
+    found = sensitivities(design.network, target)
+    used = design.usage(target)
+
+    def quantized(tile_price: float, bit_error: float) -> Network:
+        def shorten(values: Floats, sensitivity: Floats, operand_tiles: int) -> Floats:
+            return _shortened(values, sensitivity, 2**tile_price * operand_tiles, 2**bit_error)
+
+        return _apply(design.network, found, shorten)
+
+    def within(usage: float, tile_price: float, bit_error: float) -> bool:
+        try:
+            return replace(design, network=quantized(tile_price, bit_error)).usage(target) <= usage
+        except (BadInputError, DesignError):  # a pole was rounded onto the circle or too near it
+            return False
+
+    for_tiles = used + _TILE_SHARE * (limit - used)
+    tile_price = loosest(lambda p: within(for_tiles, p, 2 * _FINEST), _FINEST / 2, 4, within=0.4)
+    tile_price = 2 * _FINEST if tile_price is None else tile_price
+    bit_error = loosest(lambda e: within(limit, tile_price, e), _FINEST, 0, within=0.7)
+    if used > limit or bit_error is None:
+        raise DesignError("the float design leaves no margin for quantizing its coefficients")
+    return quantized(tile_price, bit_error)
+
+
+def pinned_coefficients(network: Network, bits: int) -> Network:
+    """The network with words of `bits` bits; each row of a block shares one binary point."""
+
+    def shorten(values: Floats, _sensitivity: Floats, _operand_tiles: int) -> Floats:
+        mantissas, exponents = np.frexp(values)
+        free = (np.abs(mantissas) == 0.5) | (values == 0)
+        if free.all():
+            return values
+        rounded = _rounded(values, np.full(len(values), exponents[~free].max() + 1 - bits))
+        return np.where(free, values, rounded)
+
+    unused = [Sensitivity(np.zeros(0), np.zeros(0)) for _ in blocks(network)]
+    try:
+        return _apply(network, unused, shorten)
+    except BadInputError as error:
+        raise DesignError(
+            f"with coefficients of {bits} bits a pole lands on or outside the unit circle; "
+            "pin more bits"
+        ) from error
+
+
+def _apply(network: Network, found: list[Sensitivity], shorten: _Shorten) -> Network:
+    remaining = iter(found)
+
+    def change(block: Block) -> Block:
+        own = next(remaining)
+        if isinstance(block, Fir):
+            return replace(block, taps=shorten(block.taps, own.forward, _TAP_OPERAND))
+        whole, rest = np.array([split_feedback(value) for value in block.a[1:].tolist()]).T
+        operand = _REFRESHED_OPERAND if is_lasting(block) else _FEEDBACK_OPERAND
+        moved = with_poles(block, np.r_[1, whole + shorten(rest, own.feedback, operand)])
+        return replace(moved, b=shorten(moved.b, own.forward, _FEED_OPERAND))
+
+    return map_blocks(network, change)
+
+
+def _shortened(values: Floats, sensitivity: Floats, tile_price: float, bit_error: float) -> Floats:
+    """Give each value the tiles that are worth their price, and no bit finer than matters."""
+    tops = np.frexp(values)[1]
+    counts = np.arange(1, math.ceil(53 / TILE) + 1)[:, None]
+    filled = tops - TILE * counts
+    prices = tile_price * counts + sensitivity * np.abs(_rounded(values, filled) - values)
+    finest = tops - TILE * (1 + prices.argmin(axis=0))
+    enough = np.floor(np.log2(bit_error / np.maximum(sensitivity, 1e-200))).astype(int)
+    return _rounded(values, np.maximum(finest, enough))
+
+
+def _rounded(values: Floats, exponents: np.ndarray) -> Floats:
+    return np.asarray(np.ldexp(np.round(np.ldexp(values, -exponents)), exponents))

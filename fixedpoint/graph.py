@@ -1,0 +1,155 @@
+"""The signal-flow graph: the one form that the model, the hardware and the cost are written for.
+
+Time n counts input samples, and so does every delay. A node with a `stride` has a value only
+where n is a multiple of it, which is all that decimation is. Every signal is zero before n = 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from .numbers import Constant, Format, Rounding
+
+INPUT = "x"
+OUTPUT = "y"
+
+
+@dataclass(frozen=True)
+class Tap:
+    """The signal `source`, `delay` samples ago."""
+
+    source: str
+    delay: int = 0
+
+
+@dataclass(frozen=True)
+class Term:
+    """constant * (tap + mirror_sign * mirror): one product, behind a pre-adder if it has a mirror.
+
+    Both taps read one signal. The operand loses its `dropped` lowest bits on the way into the
+    multiplier, rounded to odd: the lowest bit kept is set if any dropped bit was. That needs no
+    adder, has no bias and leaves zero at zero.
+    """
+
+    constant: Constant
+    tap: Tap
+    mirror: Tap | None = None
+    mirror_sign: int = 1
+    dropped: int = 0
+
+    @property
+    def taps(self) -> tuple[Tap, ...]:
+        """The one or two taps."""
+        return (self.tap,) if self.mirror is None else (self.tap, self.mirror)
+
+    def operand(self, source: Format) -> Format:
+        """The format that reaches the multiplier."""
+        growth = self.mirror is not None
+        return Format(source.bits + growth - self.dropped, source.fraction_bits - self.dropped)
+
+
+@dataclass(frozen=True)
+class Sum:
+    """One rounding of the exact sum of its terms. High bits that do not fit wrap around."""
+
+    name: str
+    terms: tuple[Term, ...]
+    stride: int = 1
+
+    @property
+    def taps(self) -> tuple[Tap, ...]:
+        """Everything that the node reads."""
+        return tuple(tap for term in self.terms for tap in term.taps)
+
+
+@dataclass(frozen=True)
+class Refresh:
+    """`usual`, except while (n + lead) mod `period` is below `run`.
+
+    Then it is `fresh`, rounded to this node's format, or zero without one. The node has the
+    format of `usual`.
+    """
+
+    name: str
+    usual: str
+    fresh: str | None
+    period: int
+    lead: int
+    run: int
+    stride: int = 1
+
+    @property
+    def taps(self) -> tuple[Tap, ...]:
+        """Everything that the node reads."""
+        return tuple(Tap(source) for source in (self.usual, self.fresh) if source is not None)
+
+
+Node = Sum | Refresh
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Nodes from `INPUT` to `OUTPUT`; a tap without delay reads only what stands before it.
+
+    `formats` holds every signal's. The filter's output is `OUTPUT` saturated to `output_bits`.
+    """
+
+    nodes: tuple[Node, ...]
+    formats: dict[str, Format]
+    output_bits: int
+    rounding: Rounding = Rounding.HALF_UP
+
+    @property
+    def input(self) -> Format:
+        """The format of the input words."""
+        return self.formats[INPUT]
+
+    @property
+    def output(self) -> Format:
+        """The format of the output words."""
+        return Format(self.output_bits, self.formats[OUTPUT].fraction_bits)
+
+    @property
+    def decimation(self) -> int:
+        """Input samples to each output sample."""
+        return self.strides[OUTPUT]
+
+    @cached_property
+    def strides(self) -> dict[str, int]:
+        """Every signal's stride."""
+        return {INPUT: 1} | {node.name: node.stride for node in self.nodes}
+
+    @cached_property
+    def depths(self) -> dict[str, int]:
+        """How many past values of each signal are kept."""
+        return delay_depths(self.nodes)
+
+    def sums(self) -> Iterator[Sum]:
+        """The nodes that do arithmetic."""
+        return (node for node in self.nodes if isinstance(node, Sum))
+
+    def operand(self, term: Term) -> Format:
+        """The format that reaches the term's multiplier."""
+        return term.operand(self.formats[term.tap.source])
+
+    def product_fraction_bits(self, term: Term) -> int:
+        """Fraction bits of the term's operand times its mantissa."""
+        return self.operand(term).fraction_bits - term.constant.exponent
+
+    def accumulator(self, node: Sum) -> Format:
+        """The format of the node's exact sum. Bits above the result's own may wrap harmlessly."""
+        result = self.formats[node.name]
+        fraction_bits = max([result.fraction_bits, *map(self.product_fraction_bits, node.terms)])
+        return Format(result.integer_bits + 1 + fraction_bits, fraction_bits)
+
+
+def delay_depths(nodes: tuple[Node, ...]) -> dict[str, int]:
+    """How many past values of each signal these nodes read."""
+    strides = {INPUT: 1} | {node.name: node.stride for node in nodes}
+    depths = dict.fromkeys(strides, 0)
+    for node in nodes:
+        for tap in node.taps:
+            depths[tap.source] = max(depths[tap.source], tap.delay // strides[tap.source])
+    return depths

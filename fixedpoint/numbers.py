@@ -1,0 +1,100 @@
+"""Fixed-point formats, exact constants, and what a product of the two costs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+
+TILE = 17
+"""Magnitude bits of one port of an 18 by 18 signed multiplier."""
+
+
+class Rounding(StrEnum):
+    """How a sum loses its low bits."""
+
+    HALF_EVEN = "half-even"
+    HALF_UP = "half-up"
+    TRUNCATE = "truncate"
+
+    @property
+    def worst(self) -> float:
+        """The largest error, in LSBs of the result."""
+        return 1.0 if self is Rounding.TRUNCATE else 0.5
+
+
+@dataclass(frozen=True)
+class Format:
+    """A two's complement word of `bits` bits, worth its integer times 2^-fraction_bits."""
+
+    bits: int
+    fraction_bits: int
+
+    @property
+    def integer_bits(self) -> int:
+        """Bits above the binary point, without the sign. It is negative for a small signal."""
+        return self.bits - self.fraction_bits - 1
+
+    @property
+    def lsb(self) -> float:
+        """The value of the lowest bit."""
+        return math.ldexp(1, -self.fraction_bits)
+
+    @property
+    def limit(self) -> float:
+        """Values lie in [-limit, limit)."""
+        return math.ldexp(1, self.integer_bits)
+
+
+@dataclass(frozen=True)
+class Constant:
+    """Exactly mantissa * 2^exponent, with the mantissa odd or zero. Make one with `of`."""
+
+    mantissa: int
+    exponent: int
+
+    @classmethod
+    def of(cls, value: float | Fraction, exponent: int = 0) -> Constant:
+        """`value` * 2^exponent, where the value's denominator is a power of two."""
+        top, bottom = value.as_integer_ratio()
+        if top == 0:
+            return cls(0, 0)
+        zeros = (top & -top).bit_length() - 1
+        return cls(top >> zeros, exponent + zeros - bottom.bit_length() + 1)
+
+    @property
+    def value(self) -> Fraction:
+        """The exact value."""
+        return self.mantissa * Fraction(2) ** self.exponent
+
+    def __float__(self) -> float:
+        excess = max(self.bits - 64, 0)
+        return math.ldexp(self.mantissa >> excess, self.exponent + excess)
+
+    @property
+    def bits(self) -> int:
+        """The width of the signed mantissa."""
+        return abs(self.mantissa).bit_length() + 1
+
+    @property
+    def is_free(self) -> bool:
+        """Whether a product with it is only wiring: zero and powers of two."""
+        return abs(self.mantissa) <= 1
+
+    @property
+    def tiles(self) -> int:
+        """Multiplier ports that the mantissa fills."""
+        return 0 if self.is_free else tiles(self.bits)
+
+    def rounded(self, bits: int) -> Constant:
+        """The nearest constant whose signed mantissa has at most `bits` bits."""
+        excess = self.bits - bits
+        if excess <= 0:
+            return self
+        return Constant.of((self.mantissa + (1 << excess - 1)) >> excess, self.exponent + excess)
+
+
+def tiles(bits: int) -> int:
+    """Multiplier ports that a signed operand of this width fills."""
+    return max(-(-(bits - 1) // TILE), 1)

@@ -1,0 +1,142 @@
+"""From a float design to a sized graph with a derived bound on its error."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..design.arrays import Floats, overlay
+from ..design.errors import DesignError
+from ..design.network import Network
+from ..design.plan import Design
+from ..design.target import Target
+from .coefficients import pinned_coefficients, shortest_coefficients
+from .cost import Cost, cost_of
+from .gains import Gains
+from .graph import OUTPUT, Graph
+from .impulse import exact_impulse
+from .mode import SLACK, Mode
+from .numbers import Rounding
+from .options import Precision
+from .stages import build_stages
+from .widths import Sizing, choose_widths
+
+_RARE_REFRESH = (64, 8)
+"""Refresh periods, in lengths, that a mode on the unit circle gets where they cost nothing."""
+
+_USAGE_LIMITS = (0.9995, 0.997, 0.98, 0.9)
+"""The search judges on a coarse grid. Where the fine one disagrees, it tries the next of these."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quantized:
+    """A design in fixed point. The costly figures are worked out when first asked for."""
+
+    design: Design
+    precision: Precision
+    gains: Gains
+    sizing: Sizing
+
+    @property
+    def graph(self) -> Graph:
+        """The signal-flow graph, with a format on every signal."""
+        return self.sizing.graph
+
+    @cached_property
+    def cost(self) -> Cost:
+        """Multipliers and memory."""
+        return cost_of(self.graph)
+
+    @property
+    def modes(self) -> list[Mode]:
+        """The recursions."""
+        return [stage for stage in self.gains.stages if isinstance(stage, Mode)]
+
+    @cached_property
+    def _impulse(self) -> tuple[Floats, float]:
+        return exact_impulse(self.gains, _reserve(self.precision) * self.graph.output.lsb / 2)
+
+    @property
+    def impulse(self) -> Floats:
+        """The impulse response with the coefficients as quantized."""
+        return self._impulse[0]
+
+    @property
+    def error_bound_lsb(self) -> float:
+        """For any input, no output word is further than this from input * `impulse`, clipped."""
+        return self.sizing.bound + self._impulse[1] / self.graph.output.lsb
+
+    @cached_property
+    def float_error_bound_lsb(self) -> float:
+        """The same bound against the float design, whose coefficients are not quantized."""
+        difference = overlay([self.impulse, -self.design.network.impulse()])
+        return (
+            self.error_bound_lsb + SLACK * float(np.abs(difference).sum()) / self.graph.output.lsb
+        )
+
+    @property
+    def limit_cycle_lsb(self) -> int:
+        """The largest output word that can persist once the input has been zero for long."""
+        if all(mode.is_exact or mode.period is not None for mode in self.modes):
+            return 0
+        inner = self.sizing.bound - self.sizing.shares.get(OUTPUT, 0)
+        last = self.sizing.shares.get(OUTPUT, 0)
+        return int(inner + max(last, self.graph.rounding.worst))
+
+
+def quantize(
+    design: Design,
+    target: Target | None,
+    precision: Precision,
+    *,
+    decimation: int = 1,
+    attempt: int = 0,
+) -> Quantized:
+    """Shorten the coefficients within `target` and size every register within the error allowed.
+
+    Without a target the coefficients stay as they are. Each further `attempt` leaves more of the
+    target's tolerance unspent.
+    """
+    network: Network = design.network
+    if precision.coefficient_bits:
+        network = pinned_coefficients(network, precision.coefficient_bits)
+    elif target is not None:
+        network = shortest_coefficients(design, target, _USAGE_LIMITS[attempt])
+
+    def sized(rarity: int) -> Quantized:
+        gains = Gains(build_stages(network, decimation=decimation, rarity=rarity))
+        budget = precision.max_error_lsb - _reserve(precision)
+        return Quantized(design, precision, gains, choose_widths(gains, precision, budget))
+
+    often = sized(1)
+    if any(mode.period and mode.on_circle for mode in often.modes) and not precision.is_pinned:
+        for rare in map(sized, _RARE_REFRESH):
+            if rare.cost.dsp18_per_sample <= often.cost.dsp18_per_sample:
+                return rare
+    return often
+
+
+def confirmed(first: Quantized, target: Target) -> Quantized:
+    """Check a result's exact response on the fine grid; if it misses, tighten and try again."""
+    result = first
+    for attempt in range(1, len(_USAGE_LIMITS) + 1):
+        precision = result.precision
+        usage = target.usage(result.impulse, result.design.delay)
+        kept = result.error_bound_lsb <= precision.max_error_lsb or precision.is_pinned
+        if kept and (usage <= 1 or precision.coefficient_bits):
+            return result
+        if not kept or attempt == len(_USAGE_LIMITS):
+            break
+        decimation = result.graph.decimation
+        result = quantize(result.design, target, precision, decimation=decimation, attempt=attempt)
+    raise DesignError(
+        f"after quantization the response takes {usage:.3f} of its tolerance and the error bound "
+        f"is {result.error_bound_lsb:.4g} LSB"
+    )
+
+
+def _reserve(precision: Precision) -> float:
+    """Output LSBs set aside for the impulse response being finite and in double precision."""
+    return min(0.01, (precision.max_error_lsb - Rounding(precision.rounding).worst) / 50)
