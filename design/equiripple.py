@@ -1,0 +1,189 @@
+"""The direct FIR filter for a mask: the best of a given length, and the shortest that meets it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+from scipy import signal
+
+from .checks import check_count, check_tolerance
+from .errors import BadInputError, DesignError
+from .fit import Fit
+from .mask import NYQUIST, Band, Mask
+from .network import Fir
+from .remez import exchange
+
+MAX_TAPS = 32_767
+"""The longest filter designed. The work grows with the square of the length."""
+
+_DECAY = 1.68
+"""Ripples fall by this many nepers for each unit of length times transition width."""
+
+_SPARE_WIDTH = 4
+"""In cycles over the filter's length: how much wider than it needs a transition is left."""
+
+_MOST_WIDTH = 12
+"""In the same unit: the widest transition that double precision can see across."""
+
+
+def estimate_length(mask: Mask) -> int:
+    """About how many taps the mask takes, from its hardest transition."""
+    return math.ceil(_hardest(mask, 1.0)[0])
+
+
+def equiripple(mask: Mask, length: int) -> Fit[Fir]:
+    """The symmetric filter of `length` taps that uses least of the mask.
+
+    `error` is its `Mask.usage`, which is above 1 if the length is too short.
+    """
+    check_count(length, "length", 1, MAX_TAPS)
+    if length % 2 == 0 and not _allows_even(mask):
+        raise BadInputError(
+            f"a mask that passes the Nyquist frequency needs an odd length, not {length}"
+        )
+    return _judged(mask, exchange(_narrowed(mask, length), length))
+
+
+def shortest_fir(mask: Mask, usage: float = 1.0) -> Fit[Fir]:
+    """The shortest symmetric filter whose `Mask.usage`, given as `error`, is at most `usage`.
+
+    The result always keeps to that. If `converged` is false, a shorter one may exist: the exchange
+    broke down at some length, and the filter may be a Kaiser window design.
+    """
+    check_tolerance(usage, "usage")
+    estimate, width = _hardest(mask, usage)
+    if estimate > MAX_TAPS:
+        raise _too_long(estimate)
+    search = _Search(mask, usage, _DECAY * width)
+    best = search.shortest(math.ceil(estimate) | 1, min(2 * math.ceil(estimate) + 99, MAX_TAPS) | 1)
+    if best is None:
+        return _kaiser(mask, usage)
+    length = len(best.filter.taps)
+    if _allows_even(mask) and length > 1:
+        best = search.shortest(length - 1, length - 1) or best
+    return replace(best, converged=search.sound)
+
+
+class _Search:
+    """Lengths of one parity, over which the least usage can only fall."""
+
+    def __init__(self, mask: Mask, usage: float, slope: float) -> None:
+        self.mask, self.usage, self.slope = mask, usage, slope
+        self.sound = True
+
+    def shortest(self, length: int, longest: int) -> Fit[Fir] | None:
+        """The shortest fit with the parity of `length`, which is the first one tried."""
+        best, fails, holds = None, -(length % 2), longest + 2
+        excess: dict[int, float] = {}
+        stride, held = 1, None
+        while holds - fails > 2:
+            fit = self._attempt(length)
+            excess[length] = math.log(max(fit.error / self.usage, 1e-9))
+            met = fit.error <= self.usage
+            if met:
+                best, holds = fit, length
+            else:
+                fails = length
+            # The usage falls in stairs, so a run of guesses on one side takes longer steps.
+            stride, held = 2 * stride if met == held else 1, met
+            if fails in excess and holds in excess and math.isfinite(excess[fails]):
+                slope = (excess[fails] - excess[holds]) / (holds - fails)
+            else:
+                slope = self.slope
+            step = max(min(abs(excess[length]) / slope, length / 2), stride)
+            length += 2 * math.ceil(step / 2) * (-1 if met else 1)
+            length = min(max(length, fails + 2), holds - 2)
+        return best
+
+    def _attempt(self, length: int) -> Fit[Fir]:
+        fit = exchange(_narrowed(self.mask, length), length, goal=self.usage)
+        fit = _judged(self.mask, fit)
+        self.sound &= fit.converged or fit.error <= self.usage
+        return fit
+
+
+def _judged(mask: Mask, fit: Fit[Fir]) -> Fit[Fir]:
+    taps = fit.filter.taps
+    return replace(fit, error=mask.usage(taps, (len(taps) - 1) / 2))
+
+
+def _allows_even(mask: Mask) -> bool:
+    last = mask.bands[-1]
+    return last.high < NYQUIST or last.gain == 0
+
+
+def _too_long(taps: float) -> DesignError:
+    return DesignError(
+        f"a direct FIR filter would need about {taps:,.0f} taps, and the limit is {MAX_TAPS:,}; "
+        "widen the transition band, lower the sample rate or choose another structure"
+    )
+
+
+def _needed_width(lower: Band, upper: Band, usage: float) -> float:
+    """Length times transition width, for the step between two bands.
+
+    The fit is from Herrmann, Rabiner and Chan, "Practical design rules for optimum finite impulse
+    response low-pass digital filters".
+    """
+    step = abs(upper.gain - lower.gain)
+    if step <= usage * (lower.deviation + upper.deviation):
+        return 0.0
+    tight, loose = sorted(math.log10(usage * band.deviation / step) for band in (lower, upper))
+    slope = 0.005309 * loose**2 + 0.07114 * loose - 0.4761
+    return max(slope * tight - 0.00266 * loose**2 - 0.5941 * loose - 0.4278, 0.1)
+
+
+def _hardest(mask: Mask, usage: float) -> tuple[float, float]:
+    """The length that the hardest transition takes, and the width of that transition."""
+    gaps = [(_needed_width(a, b, usage), b.low - a.high) for a, b in pairwise(mask.bands)]
+    return max(((1 + needed / width, width) for needed, width in gaps), default=(1.0, NYQUIST))
+
+
+def _narrowed(mask: Mask, length: int) -> Mask:
+    """The mask with its bands grown into transitions that are far wider than `length` needs.
+
+    Such room saves next to no taps, and the exchange's first steps would overflow into it.
+    """
+    hardest, width = _hardest(mask, 1.0)
+    surplus = max(length - hardest, 0) * width
+    edges = mask.edges
+    for index, (lower, upper) in enumerate(pairwise(mask.bands)):
+        room = min(_needed_width(lower, upper, 1.0) + surplus + _SPARE_WIDTH, _MOST_WIDTH) / length
+        gap = upper.low - lower.high
+        # A band that is a single frequency gets a little width.
+        grown = max(gap - room, 1e-5 * gap * (lower.low == lower.high or upper.low == upper.high))
+        edges[2 * index + 1 : 2 * index + 3] += grown / 2, -grown / 2
+    edges[0] = min(edges[0], _SPARE_WIDTH / 2 / length)
+    edges[-1] = max(edges[-1], NYQUIST - _SPARE_WIDTH / 2 / length)
+    spans = zip(mask.bands, edges.reshape(-1, 2).tolist(), strict=True)
+    return Mask(tuple(replace(band, low=low, high=high) for band, (low, high) in spans))
+
+
+def _kaiser(mask: Mask, usage: float) -> Fit[Fir]:
+    """A window design, made longer until it keeps to the mask."""
+    gaps = list(pairwise(mask.bands))
+    steps = sum(abs(upper.gain - lower.gain) for lower, upper in gaps)
+    ripple = usage * min(band.deviation for band in mask.bands) / max(steps, 1)
+    width = min((upper.low - lower.high for lower, upper in gaps), default=NYQUIST)
+    errors = []
+    for margin_db in (0, 1, 2, 4, 8, 16):
+        length, beta = signal.kaiserord(max(-20 * math.log10(ripple), 21) + margin_db, 2 * width)
+        length |= 1
+        if length > MAX_TAPS:
+            raise _too_long(length)
+        times = np.arange(length) - length // 2
+        ideal = mask.bands[-1].gain * (times == 0)
+        for lower, upper in gaps:
+            cutoff = lower.high + upper.low
+            ideal = ideal + (lower.gain - upper.gain) * cutoff * np.sinc(cutoff * times)
+        taps = ideal * np.kaiser(length, beta)
+        errors.append(mask.usage(taps, length // 2))
+        if errors[-1] <= usage:
+            return Fit(Fir(taps), False, errors[-1], tuple(errors))
+    raise DesignError(
+        f"no FIR filter keeps to {usage:g} of the mask in double precision; the best uses "
+        f"{min(errors):.3g}. Ask for less attenuation or more ripple"
+    )
