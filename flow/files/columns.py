@@ -1,0 +1,35 @@
+"""Tells a table's index or time column from its values."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+_AXIS = re.compile(
+    r"(#|n|i|k|t|x|no|nr|id|idx|index|row|addr|address|tap|sample|frame|time|seconds|timestamp)"
+    r"(?:[ _]?(?:no|nr|number|index|s|ms|us|ns))?\.?(?:\s*[\[(/].*)?"
+)
+_TIME = re.compile(r"t\b|time|seconds")
+
+
+def has_axis(rows: Sequence[Sequence[str]], header: Sequence[str]) -> bool:
+    """Whether the first column of these equally long rows numbers them or gives their times.
+
+    A header with a name for each column settles it. Without one, the column must count from
+    0 or 1, or be fractions that rise evenly from 0.
+    """
+    if len(rows[0]) < 2 or any("x" in row[0] for row in rows):
+        return False
+    first = np.array([float(row[0]) for row in rows])
+    if not np.isfinite(first).all():
+        return False
+    steps = np.diff(first)
+    rises = bool((steps > 0).all())
+    if len(header) == len(rows[0]):
+        counts = bool((steps == 1).all())
+        return rises and bool(_TIME.match(header[0]) or (counts and _AXIS.fullmatch(header[0])))
+    if len(rows) < 3 or not rises:
+        return False
+    if (steps == 1).all():
+        return first[0] in (0, 1)
+    return bool(first[0] == 0 and steps[0] < 1 and np.allclose(steps, steps[0], rtol=1e-2, atol=0))

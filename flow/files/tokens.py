@@ -1,0 +1,260 @@
+"""The tokenizer for lists and tables of numbers, as people save, type and paste them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...design.errors import BadInputError
+
+DECIMAL = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
+RATE_NAMES = ("fs", "f_s", "sample_rate", "samplerate", "sampling_rate", "sampling_frequency")
+
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\u200e\u200f", "")
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u201c\u201d", '"')
+    | {"\uff0c": ","}
+)
+_DECIMAL = re.compile(DECIMAL)
+_LITERAL = re.compile(rf"({DECIMAL})[ful]*|([-+]?(?:0x[0-9a-f]+|nan|inf(?:inity)?))")
+_FORTRAN = re.compile(r"(?<=[0-9.])d(?=[-+][0-9])")
+_COMPLEX = re.compile(rf"{DECIMAL}(?:{DECIMAL})?[ij]")
+_COMMENT = re.compile(r"/\*|//|#(?![a-z/0-9]+[!?]|n/a)|(?<![0-9])%|^\s*(?:--\s|;\s*[a-z]{2})")
+_ASSIGNMENT = re.compile(r"\s*+([a-z_][^=:,;{]{0,200}+)[=:]")
+_SUBSCRIPT = re.compile(r"\[[^\]]*\]|\([^)]*\)")
+_CALL = re.compile(r"(?<![\w.])[a-z_][\w.]*+\((?=\s*[-+0-9.\[(])|,\s*(?:dtype|shape)=.*(?=\))")
+_MARK = re.compile(r"([\[\]{}();])")
+_GAP = re.compile(r"[0-9.] *+[,;](?: *+[,;])++ *+[-+.0-9]")
+_COMMA_NUMBER = re.compile(r"([-+]?[0-9]+),([0-9]+)(e[-+]?[0-9]+)?")
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+
+
+@dataclass(frozen=True)
+class Row:
+    """The numbers of one line or one pair of brackets, or else the words of a line of text.
+
+    `cells` are spelled as Python reads them. `label` is the name that stands before them, as in
+    `b = ...` or `taps,...`. `depth` counts the brackets around them, and `wraps` tells that the
+    line breaks off after a comma or a continuation mark.
+    """
+
+    line: int
+    cells: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    label: str = ""
+    depth: int = 0
+    wraps: bool = False
+
+
+def plain(text: str) -> str:
+    """The text in lower case, with typographic signs, spaces and quotes made ASCII."""
+    return (text if text.isascii() else text.translate(_TYPOGRAPHY)).lower()
+
+
+def number(word: str) -> str | None:
+    """The lower-case word as Python would spell it, or None if it is no real number."""
+    if _DECIMAL.fullmatch(word):
+        return word
+    match = _LITERAL.fullmatch(_FORTRAN.sub("e", word))
+    return (match[1] or match[2]) if match else None
+
+
+def are_integers(cells: Iterable[str]) -> bool:
+    """Whether every decimal cell is written with neither a point nor an exponent."""
+    text = "".join(cells)
+    return not any(mark in text for mark in ".eEn")
+
+
+def not_a_number(path: Path, line: int, word: str) -> BadInputError:
+    """The error for a word that stands where a number should."""
+    if _COMPLEX.fullmatch(word):
+        cause = "is complex, and only real values are supported; save the real part alone"
+    elif word == "...":
+        cause = "stands for values that were left out in printing; save all of them"
+    else:
+        cause = "is not a number; correct or remove it"
+    return BadInputError(f"{path}, line {line}: {word[:40]!r} {cause}")
+
+
+class Tokenizer:
+    """Turns lines into rows. It keeps track of brackets and comments from line to line."""
+
+    def __init__(self, path: Path, *, decimal_comma: bool) -> None:
+        self._path, self._decimal_comma = path, decimal_comma
+        self._depth, self._in_comment = 0, False
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no bracket or comment is open."""
+        return not self._depth and not self._in_comment
+
+    def rows(self, text: str, first_line: int = 1) -> Iterator[Row]:
+        """The rows of some whole lines."""
+        for line, content in enumerate(plain(text).split("\n"), first_line):
+            if content := self.uncommented(content):
+                yield from self._rows_of_line(line, content)
+
+    def uncommented(self, content: str) -> str:
+        """The next line without its comments."""
+        kept = []
+        while content:
+            if self._in_comment:
+                _, end, content = content.partition("*/")
+                self._in_comment = not end
+            elif match := _COMMENT.search(content):
+                kept.append(content[: match.start()])
+                self._in_comment = match[0] == "/*"
+                content = content[match.end() :] if self._in_comment else ""
+            else:
+                kept.append(content)
+                break
+        return " ".join(kept).strip()
+
+    def _rows_of_line(self, line: int, content: str) -> Iterator[Row]:
+        wraps = content.endswith((",", "...", "\\"))
+        content = content.removesuffix("...").removesuffix("\\")
+        content = content.replace('"', " ").replace("'", " ")
+        label, whole = "", content
+        if match := _ASSIGNMENT.match(content):
+            label, content = "_".join(_SUBSCRIPT.sub("", match[1]).split()), content[match.end() :]
+        gap = _GAP.search(content)
+        if self._decimal_comma:
+            content = _COMMA_NUMBER.sub(r"\1.\2\3", content)
+
+        depth_before = self._depth
+        groups = self._bracketed(_CALL.sub(lambda call: "(" * call[0].endswith("("), content))
+        words = [word for _, group in groups for word in group]
+        others = [word for word in words if number(word) is None]
+        if len(words) > 1 and others == words[:1] and not label and others[0][0].isalpha():
+            label, others = groups[0][1].pop(0), []
+        if others:
+            # Prose has more words than numbers; anything else is data with a fault in it.
+            is_prose = 2 * len(others) > len(words) or number(words[0]) is None
+            has_letters = any(word[0].isalpha() or word[0] in "_*=<" for word in others)
+            is_complex = any(_COMPLEX.fullmatch(word) for word in others)
+            is_rule = not any(map(str.isalnum, whole))
+            if is_complex or not (label or is_rule or (is_prose and has_letters)):
+                culprits = [word for word in others if _COMPLEX.fullmatch(word)] or others
+                if words[1:] != ["*"]:
+                    raise not_a_number(self._path, line, culprits[0])
+            if depth_before or (label and groups[0][0] and len(words) > 2 * len(others)):
+                raise not_a_number(self._path, line, others[0])
+            self._depth = depth_before
+            separator = r"[;,\t]" if re.search(r"[;,\t]", whole) else r"\s+"
+            names = (name.strip() for name in re.split(separator, whole))
+            yield Row(line, words=tuple(name for name in names if name), label=label)
+        elif gap:
+            raise BadInputError(f"{self._path}, line {line}: a cell is empty; fill or remove it")
+        elif label and not words:
+            yield Row(line, label=label, depth=self._depth)
+        else:
+            for index, (depth, group) in enumerate(groups, 1):
+                cells = tuple(number(word) or word for word in group)
+                yield Row(
+                    line,
+                    cells,
+                    (),
+                    label,
+                    depth,
+                    wraps and index == len(groups) and depth <= self._depth,
+                )
+                label = ""
+
+    def _bracketed(self, content: str) -> list[tuple[int, list[str]]]:
+        """The words between brackets, each run with its depth. Parentheses only decorate."""
+        groups: list[tuple[int, list[str]]] = [(self._depth, [])]
+        for piece in _MARK.split(content):
+            if piece in ("[", "{"):
+                self._depth += 1
+            elif piece in ("]", "}"):
+                self._depth = max(self._depth - 1, 0)
+            elif piece != ";" or not self._depth:
+                if piece not in ("(", ")", ";"):
+                    groups[-1][1].extend(piece.replace(",", " ").replace("|", " ").split())
+                continue
+            groups.append((self._depth, []))
+        return [group for group in groups if group[1]]
+
+
+def has_decimal_commas(path: Path, blocks: Iterable[str], *, within_one: bool = False) -> bool:
+    """Whether the commas in a text are decimal marks. Reads only until that is settled.
+
+    `within_one` says that fractions are expected within [-1, 1], so that 100,200 is two integers.
+    """
+    tokenizer = Tokenizer(path, decimal_comma=False)
+    doubtful, pairs, bare, line = "", 0, False, 0
+    counts_up, all_below_one, all_zero, all_grouped, start = True, True, True, True, 0
+    headed = False
+    for block in blocks:
+        if "," not in block and not pairs:
+            line += block.count("\n")
+            continue
+        for content in plain(block).removesuffix("\n").split("\n"):
+            line += 1
+            content = tokenizer.uncommented(content)
+            if match := _ASSIGNMENT.match(content):
+                content = content[match.end() :]
+            if re.search(r'"[-+]?[0-9]+,[0-9]+(e[-+]?[0-9]+)?"', content):
+                content = re.sub(r'(?<=")\s*,|,\s*(?=")|^,+|,+$', ";", content)
+            fields = re.findall(r"""[^\s;"'|]+""", content)
+            if re.search(r"(?<![0-9.])[a-z]", content) or not re.search("[0-9]", content):
+                if fields and not pairs and not bare:
+                    headed = bool(re.fullmatch(r"[^,;\t]*,[^,;\t\s][^,;\t]*", content))
+                continue
+            for field in fields:
+                pair = _COMMA_NUMBER.fullmatch(field.strip("[](){}"))
+                if pair is None:
+                    if (
+                        re.fullmatch(r"[-+]?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+", field)
+                        and ";" in content
+                    ):
+                        raise _grouping_error(path, f"line {line}: {field!r}")
+                    if "," in field or "." in field:
+                        return False
+                    bare = True
+                    continue
+                whole, fraction, exponent = pair.groups()
+                grouped = bool(_GROUPED.fullmatch(pair[0]))
+                padded = len(fraction) > 1 and fraction[0] == "0"
+                if not grouped and (whole == "-0" or padded or (len(fields) > 1 and not headed)):
+                    return True
+                if headed:
+                    return False
+                value = float(whole)
+                start = start if pairs else int(value == 1)
+                counts_up &= value == start + pairs
+                all_below_one &= value == 0
+                all_zero &= value == 0 and fraction == "0"
+                all_grouped &= grouped
+                doubtful = doubtful or f"line {line}: {pair[0][:40]!r}"
+                pairs += 1
+                if within_one and abs(value) > 1 and not (grouped or bare or exponent):
+                    return False
+    if not pairs or all_zero or (counts_up and pairs > 2 and not bare):
+        return False
+    if all_grouped and bare:
+        raise _grouping_error(path, doubtful)
+    if bare or all_below_one:
+        return True
+    raise BadInputError(
+        f"{path}, {doubtful} may be one number with a decimal comma, or two numbers; "
+        "use decimal points, or put a space after each comma"
+    )
+
+
+def check_grouping(path: Path, cells: list[str]) -> None:
+    """Refuse a list such as 855, 1.505, 2.478, whose points may separate thousands."""
+    pointed = [cell for cell in cells if "." in cell]
+    if pointed and all(map(_GROUPED.fullmatch, pointed)):
+        whole = [abs(float(cell)) for cell in cells if "." not in cell]
+        if whole and 10 <= max(whole) < 1000:
+            raise _grouping_error(path, repr(pointed[0]))
+
+
+def _grouping_error(path: Path, place: str) -> BadInputError:
+    return BadInputError(
+        f"{path}, {place} may hold a thousands separator; save the numbers without any"
+    )
