@@ -1,0 +1,114 @@
+"""The bit-true model: a graph compiled to machine code, run on arrays in chunks."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import overload
+
+import numpy as np
+from fxpmath import Fxp
+from llvmlite import binding
+from numpy.typing import ArrayLike, NDArray
+
+from ..design.errors import BadInputError
+from ..fixedpoint.graph import Graph
+from .kernel import ENTRY, Kernel
+
+Words = NDArray[np.int64]
+
+_POINTER, _COUNT = ctypes.c_void_p, ctypes.c_int64
+_SIGNATURE = ctypes.CFUNCTYPE(_COUNT, _POINTER, _POINTER, _COUNT, _POINTER, _COUNT)
+
+
+class Model:
+    """Gives the very words that the hardware gives, at any register width.
+
+    The state is kept from one `run` to the next, so a long signal can go through in pieces.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        kernel = Kernel(graph)
+        self._state_bytes = kernel.state_bytes
+        self._engine = _compiled(str(kernel.module))
+        self._entry = _SIGNATURE(self._engine.get_function_address(ENTRY))
+        self.reset()
+
+    def reset(self) -> None:
+        """Return to rest."""
+        self._states: list[NDArray[np.uint8]] = []
+        self._samples_done = 0
+
+    @overload
+    def run(self, samples: ArrayLike) -> Words: ...
+    @overload
+    def run(self, samples: object) -> object: ...
+    def run(self, samples: object) -> object:
+        """Filter integer input words into output words, or an `Fxp` array into an `Fxp` array.
+
+        A two-dimensional array has one column for each channel.
+        """
+        if not isinstance(samples, Fxp):
+            return self._run_words(np.asarray(samples))
+        given, wanted = self.graph.input, self.graph.output
+        scaled = np.ldexp(np.asarray(samples.get_val(), dtype=np.float64), given.fraction_bits)
+        if (scaled % 1).any():
+            raise BadInputError(
+                f"the samples have {samples.n_frac} fraction bits, but the filter's input has "
+                f"{given.fraction_bits}; round them first"
+            )
+        words = self._run_words(scaled.astype(np.int64))
+        return Fxp(words, signed=True, n_word=wanted.bits, n_frac=wanted.fraction_bits, raw=True)
+
+    def _run_words(self, words: NDArray[np.integer]) -> Words:
+        self._check(words)
+        columns = words.T if words.ndim == 2 else [words]
+        if not self._samples_done:
+            self._states = [np.zeros(self._state_bytes + 1, np.uint8) for _ in columns]
+        if len(columns) != len(self._states):
+            raise BadInputError(
+                f"the model is running {len(self._states)} channels, not {len(columns)}; "
+                "reset it first"
+            )
+        results = []
+        for column, state in zip(columns, self._states, strict=True):
+            inputs = np.ascontiguousarray(column, dtype=np.int64)
+            outputs = np.empty(len(inputs) // self.graph.decimation + 1, np.int64)
+            source, sink, memory = (array.ctypes.data for array in (inputs, outputs, state))
+            count = self._entry(source, sink, len(inputs), memory, self._samples_done)
+            results.append(outputs[:count])
+        self._samples_done += len(words)
+        return np.column_stack(results) if words.ndim == 2 else results[0]
+
+    def _check(self, words: NDArray[np.integer]) -> None:
+        if words.ndim not in (1, 2) or 0 in words.shape[1:]:
+            raise BadInputError(f"samples must have shape (n,) or (n, channels), not {words.shape}")
+        if not words.size:
+            return
+        bits = self.graph.input.bits
+        if words.dtype.kind not in "iu":
+            raise BadInputError(
+                f"samples must be integer words or an Fxp array, not {words.dtype}; "
+                f"for values in [-1, 1), multiply by 2**{bits - 1} and round"
+            )
+        low, high, top = int(words.min()), int(words.max()), 1 << bits - 1
+        if low < -top or high >= top:
+            raise BadInputError(
+                f"input words of {bits} bits lie in {-top} .. {top - 1}, but these reach "
+                f"{low if low < -top else high}"
+            )
+
+
+def _compiled(source: str) -> binding.ExecutionEngine:
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    machine = binding.Target.from_default_triple().create_target_machine(
+        cpu=binding.get_host_cpu_name(), features=binding.get_host_cpu_features().flatten(), opt=2
+    )
+    module = binding.parse_assembly(source)
+    module.data_layout = str(machine.target_data)
+    passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(1))
+    passes.getModulePassManager().run(module, passes)
+    engine = binding.create_mcjit_compiler(module, machine)
+    engine.finalize_object()
+    return engine
