@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+from numpy.polynomial.polynomial import polyder, polyval, polyvander
 from scipy import fft
 
 from .arrays import Floats, unit_delay
@@ -23,8 +24,9 @@ from .spectrum import response_at
 
 _STEPS = 80
 _SETTLED = 2e-5
-_ROUNDING = 1e-12
-_POINTS_PER_TAP = 48
+_ROUGHLY = 1e-2
+_ROUNDING = 5e-9
+_POINTS_PER_TAP = 64
 _CACHED_FLOATS = 1 << 16
 _FACTORS_PER_LOG = 16
 
@@ -36,8 +38,7 @@ def exchange(mask: Mask, length: int, *, goal: float | None = None) -> Fit[Fir]:
     """
     reference = first_reference(mask, length)
     signs = (-1.0) ** np.arange(len(reference))
-    noise = _ROUNDING * mask.top_band.gain / min(band.deviation for band in mask.bands)
-    best, errors, converged = np.zeros(length), [math.inf], False
+    best, errors, floor = np.zeros(length), [math.inf], -math.inf
     for _ in range(_STEPS):
         with np.errstate(all="ignore"):
             taps, level = _levelled(mask, length, reference, signs)
@@ -46,18 +47,22 @@ def exchange(mask: Mask, length: int, *, goal: float | None = None) -> Fit[Fir]:
         if level < 0:
             signs, level = -signs, -level
         peaks = _peaks(mask, taps)
-        error = float(peaks[2].max())
-        if error < min(errors):
+        errors.append(float(peaks[2].max()))
+        error = min(errors)
+        if errors[-1] == error:
             best = taps
-        errors.append(error)
-        decided = goal is not None and not level <= goal * (1 + _SETTLED) < error * (1 + _SETTLED)
-        converged = error <= level * (1 + (1e-2 if decided else _SETTLED)) + noise
-        if converged:
+        if level <= floor:  # Only rounding keeps the level from rising.
+            break
+        floor = level
+        decided = goal is not None and not floor <= goal < error
+        if error <= floor * (1 + (_ROUGHLY if decided else _SETTLED)):
             break
         held = np.array([reference, signs, np.full(len(reference), level)])
         reference, signs = _alternating(np.hstack([held, peaks[:, peaks[2] > level]]), len(signs))
         if len(reference) < held.shape[1]:
             break
+    noise = _ROUNDING * mask.top_band.gain / min(band.deviation for band in mask.bands)
+    converged = min(errors) <= floor * (1 + _ROUGHLY) + noise
     return Fit(Fir(best), converged, min(errors), tuple(errors[1:]))
 
 
@@ -120,24 +125,30 @@ def _interpolated(nodes: Floats, weights: Floats, values: Floats, points: Floats
     return np.where(nodes[nearest] == points, values[nearest], result)
 
 
+def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
+    """Frequency and value of each extremum of the amplitude inside 0 .. 0.5."""
+    odd = len(taps) % 2
+    size = 2 * fft.next_fast_len(max(_POINTS_PER_TAP * len(taps) // 2, 4096), real=True)
+    amplitude = fft.dct(taps[len(taps) // 2 :], type=2 - odd, n=size // 2 + odd)
+    rises = np.diff(amplitude) > 0
+    turns = np.flatnonzero(rises[2:-1] != rises[1:-2]) + 2
+    # Ripples beside a transition are narrow and lopsided: a parabola misjudges them by 1e-3.
+    stencil = np.arange(-2, 3)
+    quartics = np.linalg.solve(polyvander(stencil, 4), amplitude[turns + stencil[:, None]])
+    shifts = np.zeros(len(turns))
+    for _ in range(2):
+        slope, bend = (polyval(shifts, polyder(quartics, m), tensor=False) for m in (1, 2))
+        shifts = (shifts - slope / np.where(bend == 0, np.inf, bend)).clip(-1, 1)
+    return (turns + shifts) / size, polyval(shifts, quartics, tensor=False)
+
+
 def _peaks(mask: Mask, taps: Floats) -> Floats:
     """Frequency, sign and size of each local peak of the error, as three rows."""
-    length = len(taps)
-    size = 2 * fft.next_fast_len(max(_POINTS_PER_TAP * length // 2, 4096), real=True)
-    half = np.pad(taps[length // 2 :], (0, size // 2 + length % 2 - (length + 1) // 2))
-    amplitude = np.asarray(fft.dct(half, type=2 - length % 2), dtype=np.float64)
-    rises = np.diff(amplitude) > 0
-    turns = np.flatnonzero(rises[1:] != rises[:-1]) + 1
-    left, middle, right = amplitude[turns - 1], amplitude[turns], amplitude[turns + 1]
-    shift = (right - left) / (2 * ((middle - left) + (middle - right)))
-
     ends = np.unique(np.r_[0, mask.edges, NYQUIST])
-    if length % 2 == 0:
+    if len(taps) % 2 == 0:
         ends = ends[:-1]
-    frequencies = np.r_[(turns + shift) / size, ends]
-    values = np.r_[
-        middle + (right - left) * shift / 4, response_at(taps, ends, (length - 1) / 2).real
-    ]
+    at_ends = response_at(taps, ends, (len(taps) - 1) / 2).real
+    frequencies, values = np.hstack([_turning_points(taps), (ends, at_ends)])
     signs = np.sign(values - _limits(mask, frequencies, np.zeros(len(values)))[0])
     gains, deviations = _limits(mask, frequencies, signs)
     return np.array([frequencies, signs, signs * (values - gains) / deviations])

@@ -2,8 +2,8 @@
 
 With x = sin(pi f)^2, the peaks of a polynomial that is level on each of m bands have the density
 q(x) / sqrt|prod(x - edges)|, for a polynomial q of degree m - 1. The same expression, integrated
-across a gap, is the logarithm of the ratio of the two levels; that fixes q. An exchange started
-from evenly spread frequencies loses all precision beyond a few thousand taps; from here it does not.
+across a gap, is the logarithm of the ratio of the two levels; that fixes q. Started from evenly
+spread frequencies instead, the exchange loses all precision beyond a few thousand taps.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ def first_reference(mask: Mask, length: int) -> Floats:
     Every band must have some width.
     """
     count = (length + 1) // 2 + 1
-    profiles = _ripple_profiles(mask, (length - 1) / 2)
+    profiles = _ripple_profiles(mask, max((length - 1) / 2, 0.5))
     # An even length has a zero at the Nyquist frequency, half a ripple beyond the last peak.
     short = np.zeros(len(profiles))
     short[-1] = 0.5 if length % 2 == 0 and mask.bands[-1].high == NYQUIST else 0
@@ -45,9 +45,9 @@ def _ripple_profiles(mask: Mask, degree: float) -> list[tuple[Floats, Floats]]:
     across = np.array([integrals[:, -1] for _, integrals in spans[1::2]]).reshape(
         -1, len(mask.bands)
     )
-    steps = np.diff(np.log([band.deviation for band in mask.bands])) / max(degree, 1)
+    steps = np.diff(np.log([band.deviation for band in mask.bands])) / degree
     sides = (-1.0) ** np.arange(len(steps), 0, -1)
-    mix = np.r_[1, np.linalg.solve(across[:, 1:], -sides * steps - across[:, 0])]
+    mix = np.r_[1, np.linalg.solve(across[:, 1:], sides * steps - across[:, 0])]
     profiles = []
     for (frequencies, integrals), side in zip(spans[::2], [*sides, 1], strict=True):
         growth = np.diff(side * mix @ integrals, prepend=0).clip(min=1e-12)
