@@ -24,7 +24,7 @@ _FORTRAN = re.compile(r"(?<=[0-9.])d(?=[-+][0-9])")
 _COMPLEX = re.compile(rf"{DECIMAL}(?:{DECIMAL})?[ij]")
 _COMMENT = re.compile(r"/\*|//|#(?![a-z/0-9]+[!?]|n/a)|(?<![0-9])%|^\s*(?:--\s|;\s*[a-z]{2})")
 _ASSIGNMENT = re.compile(r"\s*+([a-z_][^=:,;{]{0,200}+)[=:]")
-_SUBSCRIPT = re.compile(r"\[[^\]]*\]|\([^)]*\)")
+_SUBSCRIPT = re.compile(r"[\[(]\s*([0-9]*)[^\])]*[\])]")
 _CALL = re.compile(r"(?<![\w.])[a-z_][\w.]*+\((?=\s*[-+0-9.\[(])|,\s*(?:dtype|shape)=.*(?=\))")
 _MARK = re.compile(r"([\[\]{}();])")
 _GAP = re.compile(r"[0-9.] *+[,;](?: *+[,;])++ *+[-+.0-9]")
@@ -71,7 +71,7 @@ def are_integers(cells: Iterable[str]) -> bool:
 def not_a_number(path: Path, line: int, word: str) -> BadInputError:
     """The error for a word that stands where a number should."""
     if _COMPLEX.fullmatch(word):
-        cause = "is complex, and only real values are supported; save the real part alone"
+        cause = "is complex, and only real values are supported; save its two parts separately"
     elif word == "...":
         cause = "stands for values that were left out in printing; save all of them"
     else:
@@ -119,7 +119,10 @@ class Tokenizer:
         content = content.replace('"', " ").replace("'", " ")
         label, whole = "", content
         if match := _ASSIGNMENT.match(content):
-            label, content = "_".join(_SUBSCRIPT.sub("", match[1]).split()), content[match.end() :]
+            content = content[match.end() :]
+            # Before a list a subscript is its length; before one number, that number's place.
+            is_element = number(content.strip(" ,;")) is not None
+            label = "_".join(_SUBSCRIPT.sub(r" \1" if is_element else "", match[1]).split())
         gap = _GAP.search(content)
         if self._decimal_comma:
             content = _COMMA_NUMBER.sub(r"\1.\2\3", content)
@@ -219,7 +222,7 @@ def has_decimal_commas(path: Path, blocks: Iterable[str], *, within_one: bool = 
                 whole, fraction, exponent = pair.groups()
                 grouped = bool(_GROUPED.fullmatch(pair[0]))
                 padded = len(fraction) > 1 and fraction[0] == "0"
-                if not grouped and (whole == "-0" or padded or (len(fields) > 1 and not headed)):
+                if not grouped and (whole == "-0" or padded or len(fields) > 1):
                     return True
                 if headed:
                     return False

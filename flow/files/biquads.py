@@ -1,0 +1,45 @@
+"""Biquads as Room EQ Wizard writes them for miniDSP, with a1 and a2 negated."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ...design.errors import BadInputError
+from .coefficient_file import CoefficientFile
+from .limits import check_order
+from .tokens import Tokenizer, not_a_number, number, plain
+
+SIGNATURE = re.compile(r"\bbiquad ?[0-9]+[\s,;:\"]*+[ab]0\s*=", re.IGNORECASE)
+
+_ITEM = re.compile(r'\bbiquad ?[0-9]+|\b([ab][012])\s*=\s*((?:[^\s,;"]|,(?=[0-9]))*)')
+_KEYS = ("b0", "b1", "b2", "a0", "a1", "a2")
+
+
+def read_biquads(path: Path, text: str) -> CoefficientFile:
+    """Read `biquad1, b0=..., b1=..., b2=..., a1=..., a2=...` and so on."""
+    tokenizer = Tokenizer(path, decimal_comma=False)
+    sections: list[dict[str, float]] = []
+    for line, content in enumerate(plain(text).split("\n"), 1):
+        for key, word in _ITEM.findall(tokenizer.uncommented(content)):
+            if not key:
+                sections.append({})
+                check_order(path, 2 * len(sections))
+                continue
+            value = number(word.replace(",", "."))
+            if value is None or "x" in value:
+                raise not_a_number(path, line, word)
+            if not sections or key in sections[-1]:
+                raise BadInputError(f"{path}, line {line}: put a 'biquadN,' line before {key}")
+            sections[-1][key] = float(value)
+    if not sections:
+        raise BadInputError(f"{path}: every biquad is commented out")
+    for count, section in enumerate(sections, 1):
+        if section.setdefault("a0", 1) != 1:
+            raise BadInputError(f"{path}, biquad {count}: a0 must be 1; divide the others by it")
+        if missing := [key for key in _KEYS if key not in section]:
+            raise BadInputError(f"{path}, biquad {count}: {missing[0]} is missing; add it")
+    sos = np.array([[section[key] for key in _KEYS] for section in sections], dtype=np.float64)
+    sos[:, 4:] = 0 - sos[:, 4:]
+    note = "a1 and a2 are stored negated, and were changed to SciPy's signs"
+    return CoefficientFile(path, "REW/miniDSP biquads", sos=sos, notes=(note,))

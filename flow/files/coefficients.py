@@ -1,0 +1,47 @@
+"""Reads a coefficient file of any supported format, telling the format from its contents."""
+
+import re
+from pathlib import Path
+
+from ...design.errors import BadInputError
+from . import biquads, coe, containers, fcf, mif, readmem
+from .coefficient_file import CoefficientFile
+from .limits import MAX_FILE_BYTES, check_taps
+from .lists import read_list
+from .npy import NPY_MAGIC
+from .text import read_bytes, read_text
+from .wav import WAV_MAGICS
+
+__all__ = ["CoefficientFile", "read_coefficients"]
+
+_LINE_OF_NUMBERS = re.compile(r'^[ \t"]*+[-+]?+\.?+[0-9]', re.MULTILINE)
+
+
+def read_coefficients(path: Path) -> CoefficientFile:
+    """The taps or sections in a file. Nothing in it is unpickled or evaluated."""
+    data, suffix = read_bytes(path, MAX_FILE_BYTES, limit=MAX_FILE_BYTES), path.suffix.lower()
+    if data.startswith(NPY_MAGIC):
+        return containers.read_npy(path, data)
+    if data.startswith(b"PK\x03\x04"):
+        return containers.read_npz(path, data)
+    if data.startswith(WAV_MAGICS) or suffix == ".wav":
+        return containers.read_wav(path)
+    # Version 4 has no signature, but unlike the text of `save -ascii` it begins with a zero.
+    if re.match(rb"MATLAB \S+ MAT-file", data) or (suffix == ".mat" and 0 in data[:4]):
+        return containers.read_mat(path, data)
+    if re.match(rb"\x80[\x02-\x05]", data):
+        raise BadInputError(f"{path}: this is a pickle, which could run code; save it as .npz")
+
+    text = read_text(path, limit=MAX_FILE_BYTES)
+    check_taps(path, len(_LINE_OF_NUMBERS.findall(text)))
+    if coe.SIGNATURE.search(text):
+        return coe.read_coe(path, text)
+    if mif.SIGNATURE.search(text):
+        return mif.read_mif(path, text)
+    if biquads.SIGNATURE.search(text):
+        return biquads.read_biquads(path, text)
+    if suffix == ".fcf" or fcf.SIGNATURE.search(text):
+        return fcf.read_fcf(path, text)
+    if suffix in readmem.SUFFIXES or readmem.looks_like_memory(text):
+        return readmem.read_memory(path, text)
+    return read_list(path, text)

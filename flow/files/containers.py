@@ -1,0 +1,115 @@
+"""Coefficients in binary files: NumPy's .npy and .npz, MATLAB's .mat, and WAV."""
+
+import io
+import struct
+import warnings
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+
+from ...design.errors import BadInputError
+from .coefficient_file import CoefficientFile
+from .limits import MAX_EXPANDED_BYTES, check_container, check_taps
+from .npy import read_header
+from .variables import Array, from_variables
+from .wav import open_wav
+
+_MAT_HEADER_BYTES = 128
+_MAT_COMPRESSED = 15
+_MAT_NUMERIC = ("double", "single", "int", "uint")
+
+
+def read_npy(path: Path, data: bytes) -> CoefficientFile:
+    """Read one array: taps, b and a, or sections."""
+    array = _numeric_array(path, data)
+    if array is None:
+        raise BadInputError(
+            f"{path}: the array holds objects or text, and nothing is unpickled; save plain numbers"
+        )
+    return from_variables(path, "NumPy .npy", {"": array})
+
+
+def read_npz(path: Path, data: bytes) -> CoefficientFile:
+    """Read an archive's numeric arrays, and pass over pickled ones."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [item for item in archive.infolist() if item.filename.endswith(".npy")]
+            check_container(path, sum(item.file_size for item in members), len(members))
+            contents = {}
+            for item in members:
+                if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise zipfile.BadZipFile("NumPy does not write this compression")
+                with archive.open(item) as member:
+                    contents[item.filename.removesuffix(".npy")] = member.read(item.file_size)
+    except BadInputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        raise BadInputError(f"{path}: the archive is damaged ({error}); save it again") from None
+    if not contents:
+        raise BadInputError(f"{path}: this archive is no .npz; save a spreadsheet as CSV")
+    arrays = {name: _numeric_array(path, content) for name, content in contents.items()}
+    numeric = {name: array for name, array in arrays.items() if array is not None}
+    if pickled := [name for name in ("b", "a", "sos") if name in arrays and name not in numeric]:
+        raise BadInputError(f"{path}: {pickled[0]} is not numeric, and nothing is unpickled")
+    return from_variables(path, "NumPy .npz", numeric)
+
+
+def read_mat(path: Path, data: bytes) -> CoefficientFile:
+    """Read the numeric variables of a MAT-file of version 4 to 7."""
+    if data.startswith(b"MATLAB 7.3"):
+        raise BadInputError(f"{path}: version 7.3 is not supported; save it with the option -v7")
+    try:
+        if 0 not in data[:4]:
+            _check_expansion(path, data)
+        with warnings.catch_warnings(action="ignore"):
+            listing = scipy.io.whosmat(path, appendmat=False)
+            names = [name for name, _, kind in listing if kind.startswith(_MAT_NUMERIC)]
+            names = [name for name in names if not name.startswith("__")]
+            loaded = scipy.io.loadmat(path, appendmat=False, variable_names=names)
+            variables = {name: np.asarray(loaded[name]) for name in names}
+    except BadInputError:
+        raise
+    except Exception as error:  # SciPy reports damage with a dozen unrelated types.
+        raise BadInputError(f"{path}: the MAT-file is damaged ({error}); save it again") from None
+    numeric = {name: array for name, array in variables.items() if array.dtype.kind in "iufc"}
+    # MATLAB stores whole doubles in integer types, so the type says nothing about the taps.
+    return from_variables(
+        path, "MATLAB .mat", {name: 1.0 * array for name, array in numeric.items()}
+    )
+
+
+def read_wav(path: Path) -> CoefficientFile:
+    """Read an impulse response, with full scale as [-1, 1)."""
+    with open_wav(path) as sound:
+        check_taps(path, sound.frames)
+        samples, rate = sound.read(dtype="float64", always_2d=True), float(sound.samplerate)
+    file = CoefficientFile(path, "WAV impulse response", samples[:, 0].copy(), sample_rate=rate)
+    channels = samples.shape[1]
+    if (samples != samples[:, :1]).any():
+        raise BadInputError(f"{path}: its {channels} channels differ; save one as a mono file")
+    return replace(file, notes=(f"its {channels} channels are equal",)) if channels > 1 else file
+
+
+def _numeric_array(path: Path, data: bytes) -> Array | None:
+    header = read_header(path, io.BytesIO(data), len(data))
+    if header.dtype.kind not in "iufc":
+        return None
+    array = np.frombuffer(data, header.dtype, header.size, header.offset)
+    return array.reshape(header.shape, order="F" if header.fortran_order else "C")
+
+
+def _check_expansion(path: Path, data: bytes) -> None:
+    """Measure what the compressed variables expand to, stopping at the limit."""
+    tag = "<II" if data[_MAT_HEADER_BYTES - 2 : _MAT_HEADER_BYTES] == b"IM" else ">II"
+    position, expanded, count = _MAT_HEADER_BYTES, 0, 0
+    while position + 8 <= len(data):
+        kind, size = struct.unpack_from(tag, data, position)
+        position, count = position + 8 + size, count + 1
+        if kind == _MAT_COMPRESSED:
+            room = MAX_EXPANDED_BYTES + 1 - expanded
+            expanded += len(zlib.decompressobj().decompress(data[position - size : position], room))
+        check_container(path, expanded, count)

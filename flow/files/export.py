@@ -1,0 +1,66 @@
+"""An impulse response as signed words, in the files that vendors' FIR generators read.
+
+The words share one power of two, the finest at which the largest tap fits `bits`.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...design.arrays import real_vector
+from ...design.errors import BadInputError
+from .memory_words import scale_comment
+
+DEFAULT_BITS = 18
+MAX_BITS = 53
+
+
+def coe_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
+    """A Xilinx .coe of signed decimal words."""
+    words, exponent = _quantized(impulse, bits)
+    data = ",\n".join(map(str, words))
+    return f"; {_caption(words, bits, exponent)}\nradix = 10;\ncoefdata =\n{data};\n"
+
+
+def mif_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
+    """An Intel .mif of two's complement words in hexadecimal."""
+    words, exponent = _quantized(impulse, bits)
+    digits = math.ceil(bits / 4)
+    lines = [
+        f"-- {_caption(words, bits, exponent)}",
+        f"DEPTH = {len(words)};",
+        f"WIDTH = {bits};",
+        "ADDRESS_RADIX = UNS;",
+        "DATA_RADIX = HEX;",
+        "CONTENT BEGIN",
+        *(f"{index} : {word % (1 << bits):0{digits}X};" for index, word in enumerate(words)),
+        "END;",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def csv_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
+    """A table of each word and the value that it stands for, since CSV has no comments."""
+    words, exponent = _quantized(impulse, bits)
+    rows = (f"{index},{word},{math.ldexp(word, exponent)!r}\n" for index, word in enumerate(words))
+    return "index,word,value\n" + "".join(rows)
+
+
+def _caption(words: list[int], bits: int, exponent: int) -> str:
+    return (
+        f"Written by fewtaps: {len(words)} signed words of {bits} bits, {scale_comment(exponent)}"
+    )
+
+
+def _quantized(impulse: ArrayLike, bits: int) -> tuple[list[int], int]:
+    """The rounded words, and the exponent of their LSB."""
+    if not 2 <= bits <= MAX_BITS:
+        raise BadInputError(f"exported words must have 2 to {MAX_BITS} bits, not {bits}")
+    taps, top = real_vector(impulse, "the impulse response"), 1 << bits - 1
+    exponent = math.frexp(abs(taps).max())[1] - bits
+    while True:
+        words = np.rint(np.ldexp(taps, -exponent))
+        if -top <= words.min() and words.max() < top:
+            return [int(word) for word in words], exponent
+        exponent += 1

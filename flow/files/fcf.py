@@ -1,0 +1,29 @@
+"""MATLAB's filter coefficient files: named lists, in decimal or as IEEE 754 doubles in hex."""
+
+import re
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+from ...design.errors import BadInputError
+from .coefficient_file import CoefficientFile
+from .lists import read_list
+
+SIGNATURE = re.compile(r"%\s*coefficient format\s*:\s*(\w+)", re.IGNORECASE)
+
+_DOUBLE = re.compile(r"(?<![\w.-])[0-9a-f]{16}(?![\w.])", re.IGNORECASE)
+_OTHER_WORD = re.compile(r"^[ \t]*+(?![0-9a-f]{16}\b)[0-9a-f]++\s", re.IGNORECASE | re.MULTILINE)
+
+
+def read_fcf(path: Path, text: str) -> CoefficientFile:
+    """Read a numerator, with or without a denominator, or sections and their scale values."""
+    stated = SIGNATURE.search(text)
+    notation = stated[1].lower() if stated else "decimal"
+    if notation == "hexadecimal" and not _OTHER_WORD.search(text):
+        text = _DOUBLE.sub(lambda word: repr(struct.unpack(">d", bytes.fromhex(word[0]))[0]), text)
+    elif notation != "decimal":
+        raise BadInputError(
+            f"{path}: these {notation} words are not double-precision numbers; "
+            "export the filter with the format Decimal"
+        )
+    return replace(read_list(path, text), format="MATLAB .fcf")

@@ -1,0 +1,66 @@
+"""Bare memory words, as Verilog's $readmemh and $readmemb take them."""
+
+import re
+from pathlib import Path
+
+from ...design.errors import BadInputError
+from .coefficient_file import CoefficientFile
+from .limits import check_taps
+from .memory_words import from_words, parse_word, stated_scale, written_bits
+from .tokens import plain
+
+SUFFIXES = (".hex", ".mem", ".memh", ".memb", ".vmem", ".mif")
+
+_COMMENT = re.compile(r"(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)")
+
+
+def looks_like_memory(text: str) -> bool:
+    """Whether the text is words of one length that cannot be meant as decimals."""
+    words = [word for word in _bare(text).split() if not word.startswith("@")]
+    if len(set(map(len, words))) != 1 or len(words[0]) < 3:
+        return False
+    digits = "".join(words)
+    if re.fullmatch(r"[01]+", digits):
+        return len(words[0]) >= 8
+    return bool(re.fullmatch(r"[0-9a-f]+", digits) and re.search(r"[a-df]", digits))
+
+
+def read_memory(path: Path, text: str) -> CoefficientFile:
+    """Read hexadecimal or binary two's complement words, with optional @addresses."""
+    bare = _bare(text)
+    if bare.lstrip().startswith(":"):
+        raise BadInputError(f"{path}: Intel HEX records are not supported; save it as a .mif")
+    words = [word for word in bare.split() if not word.startswith("@")]
+    check_taps(path, len(words))
+    # Only long words of zeros and ones are binary: 0001 and 0010 are good hexadecimal.
+    least = {".memb": 1, ".mif": 1, ".hex": 9, ".memh": 17}.get(path.suffix.lower(), 8)
+    is_binary = written_bits(words, 2) >= least and not "".join(words).strip("01")
+    radix = 2 if is_binary else 16
+
+    memory: dict[int, int] = {}
+    address = 0
+    for line, content in enumerate(bare.split("\n"), 1):
+        for word in content.split():
+            if "-" in word:
+                raise BadInputError(
+                    f"{path}, line {line}: {word[:40]!r} is no two's complement word; "
+                    "name a list of decimals .txt"
+                )
+            if word.startswith("@"):
+                address = parse_word(path, line, word[1:], 16)
+            else:
+                check_taps(path, address + 1)
+                memory[address] = parse_word(path, line, word, radix)
+                address += 1
+    return from_words(
+        path,
+        "$readmemb words" if is_binary else "$readmemh words",
+        [memory.get(place, 0) for place in range(max(memory, default=-1) + 1)],
+        written=written_bits(words, radix),
+        scale=stated_scale(text),
+    )
+
+
+def _bare(text: str) -> str:
+    bare = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), plain(text))
+    return bare.replace("_", "").replace(",", " ")
