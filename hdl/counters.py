@@ -1,0 +1,61 @@
+"""The small counters that tell where in its pattern a sample stands."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from amaranth.hdl import Const, Module, Mux, Signal, Value
+
+from ..fixedpoint.graph import Refresh
+
+
+def counter(
+    m: Module, modulus: int, enable: Value, name: str, *, start: int = 0
+) -> tuple[Value, Value]:
+    """A count modulo `modulus`, and a strobe on the step that takes it back to zero."""
+    if modulus == 1:
+        return Const(0, 1), enable
+    count = Signal(range(modulus), name=name, init=start % modulus)
+    at_end = count == modulus - 1
+    with m.If(enable):
+        m.d.sync += count.eq(Mux(at_end, 0, count + 1))
+    return count, enable & at_end
+
+
+@dataclass(frozen=True)
+class Gate:
+    """Open for the samples n at which (n + lead) mod period is below `run`."""
+
+    period: int
+    lead: int
+    run: int
+
+    @classmethod
+    def of(cls, node: Refresh) -> Gate:
+        """The gate that is open while the node takes its fresh value."""
+        return cls(node.period, node.lead, node.run)
+
+    def is_open(self, n: int) -> bool:
+        """The gate's state at sample `n`."""
+        return (n + self.lead) % self.period < self.run
+
+    def later(self, samples: int) -> Gate:
+        """The gate that at n is as this one was at n - samples."""
+        return Gate(self.period, (self.lead - samples) % self.period, self.run)
+
+    def opposite(self) -> Gate:
+        """The gate that is open just when this one is shut."""
+        run = min(self.run, self.period)
+        return Gate(self.period, (self.lead - run) % self.period, self.period - run)
+
+    def flag(self, m: Module, advance: Value, step: int, name: str) -> Signal:
+        """A register that shows the gate at n = 0, and `step` samples on after each `advance`."""
+        step %= self.period
+        is_open = Signal(name=name, init=self.is_open(0))
+        second = (step + self.lead) % self.period
+        ahead = Signal(range(self.period + 1), name=f"{name}_count", init=second)
+        back = self.period - step
+        with m.If(advance):
+            m.d.sync += is_open.eq(ahead < self.run)
+            m.d.sync += ahead.eq(Mux(ahead >= back, ahead - back, ahead + step))
+        return is_open
