@@ -46,28 +46,46 @@ def second_order_sections(
 
 
 def fewest_factors(
-    radii: list[float], realize: Callable[[list[int]], Design], target: Target, limit: float
+    radii: list[float],
+    realize: Callable[[list[int]], Design],
+    target: Target,
+    limit: float,
+    *,
+    gains: list[float] | None = None,
 ) -> Design:
-    """Realize poles of these radii with factor counts that no single one can be lowered from."""
+    """Realize poles of these radii with factor counts that no single one can be lowered from.
+
+    `gains` scale each pole's residual to its effect on the response; in series they are all 1.
+    """
     floor = float(target.allowance(target.edges).min())
+    sizes = gains or [1.0] * len(radii)
 
     def meets(counts: list[int]) -> bool:
         return realize(counts).usage(target) <= limit
 
+    def effect(index: int, count: int) -> float:
+        return float(sizes[index] * radii[index] ** 2**count)
+
     # Start where the residuals alone just fit, and tighten until the whole response does.
     for residual in floor * 0.25 ** np.arange(1, 14):
-        counts = [factor_count(radius, residual) for radius in radii]
+        counts = [factor_count(r, residual / size) for r, size in zip(radii, sizes, strict=True)]
         if meets(counts):
             break
     else:
         raise DesignError("no number of factors meets the tolerance in double precision")
-    for index in np.argsort(radii)[::-1].tolist():
-        # A residual a thousand times the tolerance cannot hide, so that trial is spared.
-        while counts[index] > factor_count(radii[index], min(1000 * floor, 0.5)):
-            fewer = [count - (k == index) for k, count in enumerate(counts)]
-            if not meets(fewer):
-                break
-            counts = fewer
+    # A residual a thousand times the widest tolerance cannot hide, so that trial is spared.
+    hopeless = 1000 * float(target.allowance(target.edges).max())
+    stuck: set[int] = set()
+    while free := [k for k, count in enumerate(counts) if count and k not in stuck]:
+        index = min(free, key=lambda k: effect(k, counts[k] - 1))
+        if effect(index, counts[index] - 1) > hopeless:
+            break
+        fewer = [count - (k == index) for k, count in enumerate(counts)]
+        if meets(fewer):
+            # Residuals can cancel, so a count that was stuck may now be free.
+            counts, stuck = fewer, set()
+        else:
+            stuck.add(index)
     return realize(counts)
 
 

@@ -54,7 +54,7 @@ class HankelSvd:
         basis = np.random.default_rng(0).standard_normal((columns, width))
         # Subspace iteration. Each product is orthonormalized, or small values would be lost.
         for _ in range(3):
-            basis = linalg.qr(times(basis), mode="economic")[0]
+            basis = np.asarray(linalg.qr(times(basis), mode="economic")[0], dtype=np.float64)
         left, values, _ = linalg.svd(times(basis).T, full_matrices=False)
         self.values: Floats = np.asarray(values, dtype=np.float64)
         self._vectors = basis @ left

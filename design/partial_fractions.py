@@ -42,6 +42,9 @@ class PartialFractions:
     def of(cls, rational: Rational) -> PartialFractions:
         """Expand a filter whose poles are distinct."""
         poles = rational.poles
+        if not len(poles):
+            taps, _ = Rational(rational.zeros, [], rational.gain).to_ba()
+            return cls(taps, rational.delay, poles, poles, poles, poles)
         residues = np.array([_residue(rational, k) for k in range(len(poles))], dtype=np.complex128)
         inside = abs(poles) < 1
         # r / (1 - p/z) = r - r / (1 - z/p): the constant goes to the direct part.

@@ -68,7 +68,13 @@ def split_into_sections(
             if len(item[1].taps) - 1 <= section.room:
                 section.zeros.append(item[1])
                 spare.remove(item)
-    return _arranged(sections, order), [factor for _, factor in spare]
+    return _arranged(sections, order), _spread(spare)
+
+
+def _spread(zeros: list[tuple[complex, Fir]]) -> list[Fir]:
+    """The factors in bit-reversed order of angle: a run of neighbours would have a huge gain."""
+    by_angle = sorted(zeros, key=lambda item: float(np.angle(item[0])))
+    return [by_angle[k][1] for k in sorted(range(len(zeros)), key=lambda k: f"{k:032b}"[::-1])]
 
 
 def _arranged(sharpest_first: list[Section], order: str) -> list[Section]:
@@ -93,7 +99,7 @@ def _mirror_groups(roots: Complexes) -> list[tuple[complex, bool, bool]]:
     mirrored = [1 / root.conjugate() for root in upper if abs(root) > 1]
     groups = []
     for root in (root for root in upper if abs(root) <= 1):
-        twin = next((other for other in mirrored if abs(other - root) < _MIRRORED), None)
+        twin = next((other for other in mirrored if abs(other / root - 1) < _MIRRORED), None)
         if twin is not None:
             mirrored.remove(twin)
         groups.append((root, True, twin is not None))

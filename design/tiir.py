@@ -10,21 +10,19 @@ import numpy as np
 from .arrays import unit_delay
 from .bisection import loosest
 from .errors import DesignError
+from .layers import distinct_layers
 from .network import Fir, Network, Parallel, Recursive, Series, check_length, delayed
 from .partial_fractions import PartialFractions
 from .plan import Design, Pole, Prototype
-from .rational import Rational, upper_half
+from .rational import Rational
 from .target import Target
-
-_CROWDED = 1e-2
-"""Poles nearer to each other than this share of their distance to the circle count as repeated."""
 
 
 def squared_tiir(prototype: Prototype, target: Target) -> Design:
     """Section V-B: the truncated root, time-reversed, and then the truncated root itself."""
     if prototype.root is None:
         raise DesignError("the magnitude-squared TIIR needs an elliptic prototype of linear phase")
-    layers = [*_layers(prototype.root.reversed()), *_layers(prototype.root)]
+    layers = [*distinct_layers(prototype.root.reversed()), *distinct_layers(prototype.root)]
     return _truncated("magnitude-squared", layers, prototype, target)
 
 
@@ -37,33 +35,7 @@ def additive_tiir(prototype: Prototype, target: Target) -> Design:
     if not isinstance(rational, Rational) or not len(rational.poles):
         raise DesignError("tiir needs a filter with poles")
     form = "additive" if (np.abs(rational.poles) > 1).any() else "stable"
-    return _truncated(form, _layers(rational), prototype, target)
-
-
-def _layers(rational: Rational) -> list[Rational]:
-    """The filter as a product of filters with distinct poles; most are one already."""
-    groups: list[list[complex]] = []
-    for pole in upper_half(rational.poles):
-        near = _CROWDED * abs(1 - abs(pole))
-        home = next((g for g in groups if all(abs(pole - other) > near for other in g)), None)
-        if home is None:
-            groups.append([pole])
-        else:
-            home.append(pole)
-    layers = []
-    spare = list(upper_half(rational.zeros))
-    for group in groups[:0:-1]:
-        # Each repeat takes its nearest zeros along, so that no layer's gain is extreme.
-        zeros = []
-        for pole in group[: len(spare)]:
-            zeros.append(spare.pop(int(np.argmin(np.abs(np.subtract(spare, pole))))))
-        layers.append(Rational(_with_conjugates(zeros), _with_conjugates(group), 1))
-    poles = _with_conjugates(groups[0])
-    return [Rational(_with_conjugates(spare), poles, rational.gain, rational.delay), *layers]
-
-
-def _with_conjugates(roots: list[complex]) -> list[complex]:
-    return roots + [root.conjugate() for root in roots if root.imag]
+    return _truncated(form, distinct_layers(rational), prototype, target)
 
 
 def _truncated(form: str, layers: list[Rational], prototype: Prototype, target: Target) -> Design:

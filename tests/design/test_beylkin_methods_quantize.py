@@ -1,0 +1,58 @@
+"""The prototype of each of Beylkin's methods goes through every structure into fixed point."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy_judge import FOUR_KINDS, centred_response, distance, mask_share
+
+from fewtaps.design.cascade import hybrid, serial_cascade
+from fewtaps.design.flat import flat_prototype
+from fewtaps.design.inverse import inverse_prototype
+from fewtaps.design.parallel_cascade import parallel_cascade
+from fewtaps.design.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
+from fewtaps.design.response_fit import impulse_prototype, response_prototype
+from fewtaps.design.shape import Shape, shape_prototype
+from fewtaps.design.target import Match
+from fewtaps.design.tiir import additive_tiir
+from fewtaps.fixedpoint.options import Precision
+from fewtaps.fixedpoint.quantize import confirmed, quantize
+
+STRUCTURES = [serial_cascade, hybrid, additive_tiir, parallel_cascade]
+POINTS = np.linspace(0, 0.2, 9)
+METHODS = {
+    "shape": lambda: shape_prototype(Shape(POINTS, np.sinc(POINTS) ** -4, stop_above=0.25), 1e-2),
+    "inverse": lambda: inverse_prototype(np.poly([0.5, 0.5, 2, 2, -0.3])),
+    "butterworth": lambda: FilterBank.of(butterworth_qmf(7)).prototypes()["analysis_high"],
+    "symmetric": lambda: FilterBank.of(symmetric_qmf(2)).prototypes()["synthesis_low"],
+    "reduced": lambda: FilterBank.of(
+        reduced_qmf(8, flatness=2, tolerance=1e-3).filter
+    ).prototypes()["synthesis_high"],
+    "impulse": lambda: impulse_prototype(0.1 / np.cosh(np.arange(-40, 41) / 3), 1e-4, centre=40),
+    "response": lambda: response_prototype(np.exp(-(np.linspace(0, 6, 257) ** 2)), 1e-4),
+}
+
+
+@cache
+def prototype_of(method):
+    return METHODS[method]()
+
+
+@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize("method", METHODS)
+def test_the_quantized_filter_matches_its_prototype(method, structure):
+    prototype = prototype_of(method)
+    target = Match(*prototype.sampled(), 1e-4)
+    design = structure(prototype, target)
+    result = confirmed(quantize(design, target, Precision()), target)
+    assert result.error_bound_lsb <= 1
+    assert distance(prototype.filter, result.impulse, design.delay) <= 1e-4
+
+
+@pytest.mark.parametrize("structure", STRUCTURES)
+def test_the_quantized_flat_design_meets_its_mask(structure):
+    mask = FOUR_KINDS["highpass"]
+    design = structure(flat_prototype(mask), mask)
+    result = confirmed(quantize(design, mask, Precision()), mask)
+    assert result.error_bound_lsb <= 1
+    assert mask_share(mask, *centred_response(result.impulse, design.delay)) <= 1
