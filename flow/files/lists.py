@@ -61,7 +61,7 @@ def _lists(path: Path, rows: list[Row]) -> tuple[list[_List], list[int]]:
     lists, skipped = [_List("")], []
     for row in rows:
         current, text = lists[-1], " ".join(row.words)
-        if _PAGE.fullmatch(text):
+        if _PAGE.fullmatch(text or " ".join((row.label, *row.cells))):
             current.is_paged = True
         elif row.words[1:] == ("*",) and row.words[0][0] == "1" and "x" not in text:
             current.factor = float(row.words[0])
@@ -73,7 +73,7 @@ def _lists(path: Path, rows: list[Row]) -> tuple[list[_List], list[int]]:
             skipped.append(row.line)
             lists.append(_List("", row.words))
         elif row.label:
-            if _is_running(current) and row.cells and not current.name:
+            if _is_running(current) and row.cells and not (row.depth or role(row.label)):
                 raise not_a_number(path, row.line, row.label)
             lists.append(_List(row.label, rows=[row] if row.cells else []))
         elif _is_title(current):

@@ -24,6 +24,7 @@ _FORTRAN = re.compile(r"(?<=[0-9.])d(?=[-+][0-9])")
 _COMPLEX = re.compile(rf"{DECIMAL}(?:{DECIMAL})?[ij]")
 _COMMENT = re.compile(r"/\*|//|#(?![a-z/0-9]+[!?]|n/a)|(?<![0-9])%|^\s*(?:--\s|;\s*[a-z]{2})")
 _ASSIGNMENT = re.compile(r"\s*+([a-z_][^=:,;{]{0,200}+)[=:]")
+_NEXT_STATEMENT = re.compile(r"[;,]\s*+(?!dtype|shape)(?=[a-z_]\w*+\s*=)")
 _SUBSCRIPT = re.compile(r"[\[(]\s*([0-9]*)[^\])]*[\])]")
 _CALL = re.compile(r"(?<![\w.])[a-z_][\w.]*+\((?=\s*[-+0-9.\[(])|,\s*(?:dtype|shape)=.*(?=\))")
 _MARK = re.compile(r"([\[\]{}();])")
@@ -95,7 +96,8 @@ class Tokenizer:
         """The rows of some whole lines."""
         for line, content in enumerate(plain(text).split("\n"), first_line):
             if content := self.uncommented(content):
-                yield from self._rows_of_line(line, content)
+                for statement in _NEXT_STATEMENT.split(content):
+                    yield from self._rows_of_line(line, statement)
 
     def uncommented(self, content: str) -> str:
         """The next line without its comments."""
