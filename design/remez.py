@@ -37,7 +37,7 @@ def exchange(mask: Mask, length: int, *, goal: float | None = None) -> Fit[Fir]:
     With a `goal` it stops as soon as the usage is roughly known, and known to be above or below.
     """
     reference = first_reference(mask, length)
-    signs = (-1.0) ** np.arange(len(reference))
+    signs: Floats = np.resize([1.0, -1.0], len(reference))
     best, errors, floor = np.zeros(length), [math.inf], -math.inf
     for _ in range(_STEPS):
         with np.errstate(all="ignore"):
@@ -129,7 +129,7 @@ def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
     """Frequency and value of each extremum of the amplitude inside 0 .. 0.5."""
     odd = len(taps) % 2
     size = 2 * fft.next_fast_len(max(_POINTS_PER_TAP * len(taps) // 2, 4096), real=True)
-    amplitude = fft.dct(taps[len(taps) // 2 :], type=2 - odd, n=size // 2 + odd)
+    amplitude = fft.dct(taps[len(taps) // 2 :], type=1 if odd else 2, n=size // 2 + odd)
     rises = np.diff(amplitude) > 0
     turns = np.flatnonzero(rises[2:-1] != rises[1:-2]) + 2
     # Ripples beside a transition are narrow and lopsided: a parabola misjudges them by 1e-3.
@@ -139,7 +139,7 @@ def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
     for _ in range(2):
         slope, bend = (polyval(shifts, polyder(quartics, m), tensor=False) for m in (1, 2))
         shifts = (shifts - slope / np.where(bend == 0, np.inf, bend)).clip(-1, 1)
-    return (turns + shifts) / size, polyval(shifts, quartics, tensor=False)
+    return (turns + shifts) / size, np.asarray(polyval(shifts, quartics, tensor=False))
 
 
 def _peaks(mask: Mask, taps: Floats) -> Floats:
