@@ -1,0 +1,54 @@
+"""The filter behind AXI4-Stream ports: the top module of the Verilog file."""
+
+from __future__ import annotations
+
+from amaranth.hdl import Module
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from .arithmetic import resized
+from .counters import counter
+from .filter import StreamFilter
+
+
+def padded(bits: int) -> int:
+    """The width of `tdata` for words of this many bits: whole bytes."""
+    return -(-bits // 8) * 8
+
+
+class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+    """A `StreamFilter` with `s_axis_*` and `m_axis_*` ports.
+
+    With several channels both sides have `tlast`. The output's marks the last channel. The input's
+    is not read: the first word after reset is channel 0.
+    """
+
+    def __init__(self, stream_filter: StreamFilter) -> None:
+        self.filter = stream_filter
+        members = {}
+        for side, flow, back, bits in (
+            ("s_axis", In, Out, stream_filter.graph.input.bits),
+            ("m_axis", Out, In, stream_filter.graph.output_bits),
+        ):
+            members[f"{side}_tdata"] = flow(padded(bits))
+            members[f"{side}_tvalid"] = flow(1)
+            members[f"{side}_tready"] = back(1)
+            if stream_filter.hardware.channels > 1:
+                members[f"{side}_tlast"] = flow(1)
+        super().__init__(members)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.filter = inner = self.filter
+        m.d.comb += [
+            inner.i.payload.eq(self.s_axis_tdata),
+            inner.i.valid.eq(self.s_axis_tvalid),
+            self.s_axis_tready.eq(inner.i.ready),
+            self.m_axis_tdata.eq(resized(inner.o.payload, len(self.m_axis_tdata))),
+            self.m_axis_tvalid.eq(inner.o.valid),
+            inner.o.ready.eq(self.m_axis_tready),
+        ]
+        if (channels := inner.hardware.channels) > 1:
+            channel, _ = counter(m, channels, inner.o.valid & inner.o.ready, "output_channel")
+            m.d.comb += self.m_axis_tlast.eq(channel == channels - 1)
+        return m
