@@ -76,9 +76,18 @@ def kay(length: int) -> Network:
 
 
 def polynomial(coefficients: Sequence[float | Fraction], length: int) -> Network:
-    """The sum of coefficients[k] n^k, for n = 0 .. length - 1."""
+    """The sum of coefficients[k] n^k, for n = 0 .. length - 1.
+
+    This is one recursion where double precision can hold it, and else one for each power of n.
+    """
     degree = len(_checked(coefficients, length)) - 1
-    return _exact_polynomial([_as_fraction(value) for value in coefficients[: degree + 1]], length)
+    exact = [_as_fraction(value) for value in coefficients[: degree + 1]]
+    try:
+        return _exact_polynomial(exact, length)
+    except DesignError:
+        # A single power has a small whole numerator, whatever its coefficient.
+        powers = [[Fraction(0)] * k + [value] for k, value in enumerate(exact) if value]
+        return Parallel(tuple(_exact_polynomial(power, length) for power in powers))
 
 
 def modulated_polynomial(

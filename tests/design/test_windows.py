@@ -8,6 +8,25 @@ from scipy import signal
 from fewtaps.design import windows
 from fewtaps.design.errors import BadInputError, DesignError
 from fewtaps.design.network import Recursive, blocks
+from fewtaps.design.plan import Design
+from fewtaps.design.target import Match
+from fewtaps.fixedpoint.options import Precision
+from fewtaps.fixedpoint.quantize import confirmed, quantize
+from fewtaps.sim.model import Model
+
+TOLERANCE = 1e-4
+
+# How to make it, the multiplications a sample that it may take, and whether it is refreshed.
+HARDWARE = {
+    "rectangular": (partial(windows.rectangular, average=True), 1, False),
+    "bartlett": (partial(windows.bartlett, average=True), 1, False),
+    "trapezoid": (lambda n: windows.trapezoid(n // 2, 120, average=True), 1, False),
+    "hann": (partial(windows.hann, average=True), 7, True),
+    "hamming": (partial(windows.hamming, average=True), 7, True),
+    "kay": (windows.kay, 7, False),
+    "parabola": (lambda n: windows.polynomial([1 / n, -2 / n**2, 1.3 / n**3], n), 9, False),
+    "modulated": (lambda n: windows.modulated_polynomial([1 / n, -1 / n**2], n, 0.11), 14, True),
+}
 
 
 def recursions(network):
@@ -61,6 +80,13 @@ def test_polynomials(coefficients):
     np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-12)
 
 
+def test_a_long_cubic_with_irrational_coefficients():
+    n = np.arange(20_000) / 20_000
+    network = windows.polynomial(np.array([np.pi, -2, np.e, 1]) / 20_000.0 ** np.arange(4), len(n))
+    np.testing.assert_allclose(network.impulse(), np.pi - 2 * n + np.e * n**2 + n**3, rtol=1e-12)
+    assert is_whole(network)
+
+
 @pytest.mark.parametrize("length", [2, 200])
 @pytest.mark.parametrize("frequency", [0, 0.11, 0.25, 0.5])
 def test_modulated_polynomials(frequency, length):
@@ -85,6 +111,34 @@ def test_coefficients_are_whole_where_they_can_be(make):
     assert is_whole(make(1000))
 
 
+def in_fixed_point(network):
+    impulse = network.impulse()
+    target = Match(impulse, (len(impulse) - 1) / 2, TOLERANCE)
+    design = Design("tiir", "window", network, target.delay)
+    return confirmed(quantize(design, target, Precision()), target)
+
+
+@pytest.mark.parametrize("length", [100, 3000])
+@pytest.mark.parametrize(
+    ("make", "most_multiplies", "needs_refresh"), HARDWARE.values(), ids=HARDWARE
+)
+def test_fixed_point_is_right_at_a_cost_that_ignores_length(
+    make, most_multiplies, needs_refresh, length
+):
+    network = make(length)
+    result = in_fixed_point(network)
+    assert result.cost.multiplies_per_sample <= most_multiplies
+    assert any(mode.period for mode in result.modes) == needs_refresh
+    assert abs(np.fft.rfft(result.impulse - network.impulse(), 8 * length)).max() <= TOLERANCE
+
+    # Long enough for several refreshes, and with the input that drives the output furthest.
+    span = max(mode.period or length for mode in result.modes)
+    words = np.random.default_rng(0).integers(-(2**15), 2**15, 3 * span + 4 * length)
+    words[-len(result.impulse) :] = np.where(result.impulse[::-1] < 0, 2**15 - 1, -(2**15))
+    expected = signal.oaconvolve(words, result.impulse)[: len(words)].clip(-(2**15), 2**15 - 1)
+    assert abs(Model(result.graph).run(words) - expected).max() <= result.error_bound_lsb <= 1
+
+
 def test_refusals():
     with pytest.raises(BadInputError, match="not 2"):
         windows.hann(2)
@@ -94,5 +148,7 @@ def test_refusals():
         windows.polynomial([0, 0], 10)
     with pytest.raises(BadInputError, match=r"not 0\.7"):
         windows.modulated_polynomial([1], 10, 0.7)
+    with pytest.raises(DesignError, match="lower its degree"):
+        windows.polynomial(np.pi / 1e4 ** np.arange(9), 10_000)
     with pytest.raises(DesignError, match="lower its degree"):
         windows.modulated_polynomial(np.pi / 1e4 ** np.arange(7), 10_000, 0.01)
