@@ -14,7 +14,7 @@ from fewtaps.design.operations import operation_counts
 from fewtaps.design.parallel_cascade import parallel_cascade
 from fewtaps.design.partial_fractions import PartialFractions
 from fewtaps.design.plan import Prototype
-from fewtaps.design.qmf import reconstruction_error, reduced_qmf
+from fewtaps.design.qmf import reconstruction_error, reduced_qmf, symmetric_qmf
 from fewtaps.design.reduction import ConEigenproblem, reduce_poles
 from fewtaps.design.target import Match
 
@@ -97,7 +97,10 @@ def _qmf() -> list[Row]:
     design = parallel_cascade(prototype, Match(*prototype.sampled(), 2e-9))
     error = reconstruction_error(design.network)
     fewest = reduced_qmf(20, flatness=3, tolerance=1e-8).filter
+    frequencies = np.linspace(0, 0.5, 4001)
+    distance = np.abs(lowpass.response(frequencies) - symmetric_qmf(20).response(frequencies)).max()
     return [
+        ("E_80, S = 3: error of 34 poles", "4.5e-10, from Table III", f"{distance:.2e}"),
         ("E_80, S = 3: reconstruction error as an FIR, 34 poles", "< 1e-8", f"{error:.1e}"),
         ("E_80, S = 3: poles for an error of 1e-8", "34", str(len(fewest.poles))),
     ]

@@ -4,11 +4,13 @@ from functools import cache
 
 import numpy as np
 import pytest
+from beylkin_tables import LOWPASS
 from scipy_judge import FOUR_KINDS, centred_response, distance, mask_share
 
 from fewtaps.design.cascade import hybrid, serial_cascade
 from fewtaps.design.flat import flat_prototype
 from fewtaps.design.inverse import inverse_prototype
+from fewtaps.design.mask import Mask
 from fewtaps.design.parallel_cascade import parallel_cascade
 from fewtaps.design.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
 from fewtaps.design.response_fit import impulse_prototype, response_prototype
@@ -30,6 +32,14 @@ METHODS = {
     ).prototypes()["synthesis_high"],
     "impulse": lambda: impulse_prototype(0.1 / np.cosh(np.arange(-40, 41) / 3), 1e-4, centre=40),
     "response": lambda: response_prototype(np.exp(-(np.linspace(0, 6, 257) ** 2)), 1e-4),
+}
+NARROW_MASKS = {
+    "the paper's": LOWPASS,
+    "highpass": Mask.standard("highpass", 0.002, 0.0015, deviation=1e-3, attenuation_db=60),
+    "bandpass": Mask.standard(
+        "bandpass", (0.098, 0.1), (0.097, 0.101), deviation=5e-3, attenuation_db=55
+    ),
+    "deep": Mask.standard("lowpass", 0.0025, 0.0045, deviation=5e-3, attenuation_db=90),
 }
 
 
@@ -53,6 +63,15 @@ def test_the_quantized_filter_matches_its_prototype(method, structure):
 def test_the_quantized_flat_design_meets_its_mask(structure):
     mask = FOUR_KINDS["highpass"]
     design = structure(flat_prototype(mask), mask)
+    result = confirmed(quantize(design, mask, Precision()), mask)
+    assert result.error_bound_lsb <= 1
+    assert mask_share(mask, *centred_response(result.impulse, design.delay)) <= 1
+
+
+@pytest.mark.parametrize("name", NARROW_MASKS)
+def test_a_quantized_parallel_cascade_holds_a_narrow_transition(name):
+    mask = NARROW_MASKS[name]
+    design = parallel_cascade(flat_prototype(mask), mask)
     result = confirmed(quantize(design, mask, Precision()), mask)
     assert result.error_bound_lsb <= 1
     assert mask_share(mask, *centred_response(result.impulse, design.delay)) <= 1

@@ -4,6 +4,7 @@ from scipy_judge import FREQUENCIES
 
 from fewtaps.design.errors import BadInputError
 from fewtaps.design.factor_bounds import reconstruction_error_bound, relative_error_bound, residual
+from fewtaps.design.qmf import butterworth_qmf
 
 Z = np.exp(2j * np.pi * FREQUENCIES)
 
@@ -39,6 +40,13 @@ def test_3_9_bounds_the_reconstruction_error_of_the_butterworth_qmf(count):
     )
     error = np.abs(power - 1).max()
     assert error <= reconstruction_error_bound(poles, counts) + 1e-14 <= 1.1 * error
+
+
+@pytest.mark.parametrize(("last", "leading"), [(3, 2.3e-8), (4, 5.4e-16)])
+def test_the_butterworth_qmfs_error_has_the_printed_leading_term(last, leading):
+    # (3.12) expands the two poles as one in z^2, with factors j = 0 .. last.
+    pole = butterworth_qmf(3).poles[0] ** 2
+    assert relative_error_bound([pole], [last + 1]) == pytest.approx(leading, rel=0.02, abs=0)
 
 
 def test_bad_requests_are_refused():

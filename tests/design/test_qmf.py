@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from beylkin_tables import TABLE_III_POLES, farthest
 from scipy import signal
 from scipy_judge import FREQUENCIES, centred_response, rational_response
 
@@ -47,6 +48,12 @@ def test_the_symmetric_qmf_is_v_2(order):
 def test_the_symmetric_example_has_the_radii_of_3_17():
     radii = np.sort(np.abs(symmetric_qmf(2).poles))[:4:2]
     np.testing.assert_allclose(radii, [0.303347, 0.534511], atol=1e-6)
+
+
+def test_table_iii_follows_from_n_and_s():
+    lowpass = reduced_qmf(20, flatness=3, count=17).filter
+    assert farthest(TABLE_III_POLES, lowpass.poles) < 1e-6
+    assert np.abs(rational_response(lowpass) - e_4n(20)).max() <= 4.5e-10
 
 
 def test_e_80_with_34_poles_reconstructs_within_1e_8():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from beylkin_tables import LOWPASS, TABLE_I_POLES, TABLE_II_POLES
+from beylkin_tables import LOWPASS, TABLE_I_POLES, TABLE_II_POLES, farthest
 from flint import acb, acb_mat, ctx
 from scipy import signal
 from scipy_judge import FREQUENCIES, mask_share, rational_response
@@ -9,10 +9,6 @@ from fewtaps.design.errors import BadInputError, DesignError
 from fewtaps.design.flat import FlatStep, staircase
 from fewtaps.design.rational import Rational
 from fewtaps.design.reduction import ConEigenproblem, reduce_poles
-
-
-def farthest(printed, poles):
-    return max(np.abs(poles - pole).min() for pole in printed)
 
 
 def test_table_i_follows_from_delta_and_n():
@@ -24,6 +20,12 @@ def test_table_i_follows_from_delta_and_n():
     frequencies = np.r_[np.linspace(0, 0.5, 100_001), LOWPASS.edges]
     share = mask_share(LOWPASS, frequencies, rational_response(reduced, frequencies))
     assert share == pytest.approx(0.854, abs=0.005)
+
+
+def test_the_cauchy_structure_shrinks_table_is_problem_tenfold():
+    flat = staircase([1, 0], [FlatStep(0.295686, 393)])
+    assert len(flat.poles) == 786
+    assert len(ConEigenproblem(flat.poles, flat.weights).values) <= 78
 
 
 def test_the_staircase_takes_26_poles():

@@ -1,7 +1,10 @@
 """The examples of Beylkin, Lewis and Monzon, as printed. Poles are those above the real axis."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from fewtaps.design.arrays import Complexes
 from fewtaps.design.mask import Mask
 
 LOWPASS = Mask.standard(
@@ -27,3 +30,20 @@ TABLE_II_POLES = [
     -0.087442 + 0.42165j,
     -0.50671,
 ]
+TABLE_III_POLES = [
+    0.942764j,
+    0.906348j,
+    0.000945 + 0.803806j,
+    0.002385 + 0.775818j,
+    -0.004288 + 0.671192j,
+    0.016542 + 0.548701j,
+    0.038267 + 0.400911j,
+    0.049443 + 0.225312j,
+    0.513088,
+]
+"""Rounded to six places."""
+
+
+def farthest(printed: Sequence[complex], poles: Complexes) -> float:
+    """The largest distance from a printed pole to the nearest of `poles`."""
+    return max(float(np.abs(poles - pole).min()) for pole in printed)
