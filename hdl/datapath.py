@@ -40,6 +40,7 @@ class Datapath(Core):
     def __init__(self, graph: Graph, hardware: Hardware) -> None:
         super().__init__(graph)
         self._graph, self._channels = graph, hardware.channels
+        self._exact = {node.name: graph.accumulator(node) for node in graph.sums()}
         self._port_bits = hardware.multiplier_bits
         self._clocks = min(hardware.clocks_per_sample, 64)
         # Channels bring a slow signal's samples in bursts, which leaves no regular gaps to use.
@@ -127,8 +128,12 @@ class Datapath(Core):
         """Pipeline what comes from outside the group; then all its nodes finish in one clock."""
         stride = group[0].stride
         spacing, names = self._spacing[stride], {node.name for node in group}
-        lines = {n.name: Timeline(self.m, n.name, partial(self._tick, stride), spacing) for n in group}
-        outer = {n.name: self._outer_sums(n, lines[n.name], names) for n in group if isinstance(n, Sum)}
+        lines = {
+            n.name: Timeline(self.m, n.name, partial(self._tick, stride), spacing) for n in group
+        }
+        outer = {
+            n.name: self._outer_sums(n, lines[n.name], names) for n in group if isinstance(n, Sum)
+        }
         times = [addend.item.time for addends in outer.values() for addend in addends]
         times += [
             self._ready[tap.source]
@@ -154,14 +159,18 @@ class Datapath(Core):
                 result = self._refreshed(node, sources, time)
             else:
                 ready = [self._as_of(line, addend, time, time) for addend in outer[node.name]]
-                result = self._finished(node, ready + self._feedback(node, group, values, time), time)
+                result = self._finished(
+                    node, ready + self._feedback(node, group, values, time), time
+                )
             self.m.d.comb += values[node.name].eq(result)
 
     def _outer_sums(self, node: Sum, line: Timeline, loop: set[str]) -> list[Addend]:
         """The terms from outside the loop, summed but for the last adder."""
-        exact = self._graph.accumulator(node)
+        exact = self._exact[node.name]
         terms = [term for term in node.terms if term.tap.source not in loop]
-        addends = [a for t in terms for a in self._addends(node, t, line, list(map(self._read, t.taps)))]
+        addends = [
+            a for t in terms for a in self._addends(node, t, line, list(map(self._read, t.taps)))
+        ]
         dropped = exact.fraction_bits - self._graph.formats[node.name].fraction_bits
         if rounding_offset(self._graph.rounding, dropped):
             earliest = min((addend.item.time for addend in addends), default=0)
@@ -186,7 +195,7 @@ class Datapath(Core):
                 now = Timed(values[term.tap.source], deadline, deadline)
                 taps = [self._read(tap, laps) if tap.delay else now for tap in term.taps]
                 addends += self._addends(node, term, line, taps, alone=now in taps)
-        sums = line.total(addends, self._graph.accumulator(node).bits, down_to=1)
+        sums = line.total(addends, self._exact[node.name].bits, down_to=1)
         return [self._as_of(line, addend, deadline, time) for addend in sums]
 
     @staticmethod
@@ -200,11 +209,13 @@ class Datapath(Core):
         if len(taps) == 2:
             time = max(tap.time for tap in taps)
             tap, mirror = (line.at(item, time) for item in taps)
-            operand = line.register(tap + mirror if term.mirror_sign > 0 else tap - mirror, time, "pair")
+            operand = line.register(
+                tap + mirror if term.mirror_sign > 0 else tap - mirror, time, "pair"
+            )
         if term.dropped:
             narrow = rounded_to_odd(operand.value, term.dropped)
             operand = line.register(narrow, operand.time, "operand")
-        exact = self._graph.accumulator(node)
+        exact = self._exact[node.name]
         base = exact.fraction_bits - self._graph.product_fraction_bits(term)
         addends = []
         for factor, shift in constant_pieces(term.constant.mantissa, self._port_bits):
@@ -222,7 +233,7 @@ class Datapath(Core):
         return [addend for addend in addends if addend.shift < exact.bits]
 
     def _finished(self, node: Sum, addends: list[Addend], time: int) -> Value:
-        exact, result = self._graph.accumulator(node), self._graph.formats[node.name]
+        exact, result = self._exact[node.name], self._graph.formats[node.name]
         if not addends:
             return Const(0)
         unregistered = Timeline(self.m, node.name, partial(self._tick, node.stride), 1, time)

@@ -113,7 +113,9 @@ def job_groups(graph: Graph, port_bits: int) -> list[tuple[list[Job], bool]]:
     def gated_terms(node: Node) -> Iterator[tuple[Term, Gate | None]]:
         one = Constant.of(1)
         if isinstance(node, Refresh):
-            usual = sums[node.usual].terms if node.usual in absorbed else [Term(one, Tap(node.usual))]
+            usual = (
+                sums[node.usual].terms if node.usual in absorbed else [Term(one, Tap(node.usual))]
+            )
             yield from ((term, Gate.of(node).opposite()) for term in usual)
             if node.fresh is not None:
                 yield Term(one, Tap(node.fresh)), Gate.of(node)
@@ -130,7 +132,12 @@ def job_groups(graph: Graph, port_bits: int) -> list[tuple[list[Job], bool]]:
     for nodes in loop_groups(graph):
         loop = {node.name for node in nodes}
         jobs = [
-            _job(graph, node, sorted(gated_terms(node), key=lambda t: t[0].tap.source in loop), port_bits)
+            _job(
+                graph,
+                node,
+                sorted(gated_terms(node), key=lambda t: t[0].tap.source in loop),
+                port_bits,
+            )
             for node in nodes
             if node.name not in absorbed and node.name not in zeroed
         ]

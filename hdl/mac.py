@@ -87,7 +87,9 @@ class Mac:
         program, products = self._program, {t: p for t, (_, p) in self._products.items()}
         word = words["a"]
         if self._has_pairs:
-            paired = program.field("paired", {t + 4: bool(p.term.mirror) for t, p in products.items()})
+            paired = program.field(
+                "paired", {t + 4: bool(p.term.mirror) for t, p in products.items()}
+            )
             signs = {t + 4: p.term.mirror_sign < 0 for t, p in products.items() if p.term.mirror}
             pair = _add_or_subtract(word, Mux(paired, words["b"], 0), program.field("minus", signs))
             word = self._register(pair, "pair", max(len(word), len(words["b"])) + 1)

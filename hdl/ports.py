@@ -43,7 +43,9 @@ def build_port(
         m.d.comb += value.eq(program.select(f"{name}_source", sources, wires.__getitem__))
         enable = program.when(f"{name}_write", dict.fromkeys(lines, "valid"))
         m.d.comb += [
-            write.addr.eq(register(Mux(sequencer.clearing, sequencer.sweep[:bits], place), f"{name}_place")),
+            write.addr.eq(
+                register(Mux(sequencer.clearing, sequencer.sweep[:bits], place), f"{name}_place")
+            ),
             write.data.eq(register(Mux(sequencer.clearing, 0, value), f"{name}_value")),
             write.en.eq(register(sequencer.clearing | enable, f"{name}_enable")),
         ]

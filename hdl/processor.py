@@ -26,7 +26,8 @@ class Processor(Core):
 
         last = block - 1
         origins: dict[Sample, Feed] = {
-            (INPUT, early): Feed(INPUT, (last - early) * clocks + INPUT_LAG) for early in range(block)
+            (INPUT, early): Feed(INPUT, (last - early) * clocks + INPUT_LAG)
+            for early in range(block)
         }
         runs: list[list[Run]] = [[] for _ in range(schedule.units)]
         for placed in schedule.placements:
@@ -42,7 +43,9 @@ class Processor(Core):
         for mac in macs:
             for role, time, run, tap in mac.reads():
                 age, early = divmod(run.early + tap.delay, block)
-                reads.append(Read(f"{mac.name}_{role}", (tap.source, early), age * self._channels, time))
+                reads.append(
+                    Read(f"{mac.name}_{role}", (tap.source, early), age * self._channels, time)
+                )
         bits = {INPUT: graph.input.bits} | {p.job.name: p.job.bits for p in schedule.placements}
         banks = allocate(reads, origins, bits, schedule.period)
 
@@ -82,7 +85,10 @@ class Processor(Core):
         # Far enough ahead for a steady stream, and never into the block that is being read.
         most = (1 << bits) - span - 5
         is_whole, has_space = Signal(name="block_is_whole"), Signal(name="input_has_space")
-        m.d.sync += [is_whole.eq(waiting > span), has_space.eq((waiting < most) & ~sequencer.clearing)]
+        m.d.sync += [
+            is_whole.eq(waiting > span),
+            has_space.eq((waiting < most) & ~sequencer.clearing),
+        ]
         m.d.comb += [self.i.ready.eq(has_space), sequencer.can_start.eq(is_whole & self.room)]
         m.d.comb += self.promised.eq(sequencer.starts)
 
@@ -97,7 +103,9 @@ class Processor(Core):
         _, frame_done = counter(m, channels, sequencer.starts, "input_channel")
         with m.If(sequencer.starts):
             m.d.sync += start.eq(start + Mux(frame_done, span + 1, 1))
-        steps = program.field("next_input", dict.fromkeys(range(clocks - 1, sequencer.period, clocks), 1), rest=0)
+        steps = program.field(
+            "next_input", dict.fromkeys(range(clocks - 1, sequencer.period, clocks), 1), rest=0
+        )
         with m.If(sequencer.last_clock):
             m.d.sync += reading.eq(start)
         with m.Elif(steps):

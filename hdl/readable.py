@@ -18,6 +18,8 @@ _DECLARATION = re.compile(r"module |  (input|output|wire|reg|\(\*) ")
 _OWNER = re.compile(r"(?:assign |\.|<= |^ +(?=\w+\[))([a-z]\w*)")
 _CHOICE = re.compile(r"([^?]+) \? ([^?]+) : ([^?]+)")
 _BIT = r"\w+(\[\d+\])?"
+_SLICE = r"\w+\[[\d:]+\]"
+_REPEATED = re.compile(rf"(?<= )({_BIT})(, \1(?=[, ])){{2,}}")
 _LOGIC = re.compile(rf"[~!] {_BIT}|{_BIT} [&|^] {_BIT}")
 _TEST = re.compile(r"[!&|] [^?]+|[^?]+ (==|!=|<|<=|>|>=) [^?]+")
 
@@ -25,7 +27,23 @@ _TEST = re.compile(r"[!&|] [^?]+|[^?]+ (==|!=|<|<=|>|>=) [^?]+")
 def readable(verilog: str) -> str:
     """The same modules, tidied."""
     modules = re.findall(r"^module .*?^endmodule", verilog, flags=re.MULTILINE | re.DOTALL)
-    return "\n\n".join(_Module(text).text() for text in modules) + "\n"
+    tidied = "\n\n".join(_with_named_fields(_Module(text).text()) for text in modules)
+    return _REPEATED.sub(_replicated, tidied) + "\n"
+
+
+def _replicated(found: re.Match[str]) -> str:
+    return f"{{{found[0].count(',') + 1}{{{found[1]}}}}}"
+
+
+def _with_named_fields(module: str) -> str:
+    """Use a slice of a word by its own name, where it has one."""
+    names = {part: name for name, part in re.findall(rf"assign (\w+) = ({_SLICE});", module)}
+
+    def named(found: re.Match[str]) -> str:
+        name = names.get(found[2], found[2])
+        return found[0] if found[1] == f"assign {name} = " else (found[1] or "") + name
+
+    return re.sub(rf"(assign \w+ = )?(?<![\w$\\])(?<!assign )({_SLICE})", named, module)
 
 
 class _Module:

@@ -100,7 +100,9 @@ class Program:
             return choices[index.value]
         for bit in index:
             pairs = zip(choices[::2], choices[1::2], strict=False)
-            choices = [Mux(bit, odd, even) for even, odd in pairs] + choices[len(choices) // 2 * 2 :]
+            choices = [Mux(bit, odd, even) for even, odd in pairs] + choices[
+                len(choices) // 2 * 2 :
+            ]
         return choices[0]
 
     def when(self, name: str, conditions: dict[int, str | Gate | None]) -> Value:
@@ -108,7 +110,10 @@ class Program:
         period = self.sequencer.period
         keys = {t: what and (what, t // period) for t, what in conditions.items()}
         return self.select(
-            name, keys, lambda key: self.sequencer.at_stage(*key) if key else Const(1), rest=Const(0)
+            name,
+            keys,
+            lambda key: self.sequencer.at_stage(*key) if key else Const(1),
+            rest=Const(0),
         )
 
     def address(self, name: str, offsets: dict[int, int], bits: int) -> Value:
@@ -116,7 +121,9 @@ class Program:
         stages = {time - 1: (time - 1) // self.sequencer.period for time in offsets}
         block = Signal(bits, name=f"{self.name}_{name}_block", reset_less=True)
         self.m.d.sync += block.eq(
-            self.select(f"{name}_stage", stages, lambda k: self.sequencer.at_stage("block", k)[:bits])
+            self.select(
+                f"{name}_stage", stages, lambda k: self.sequencer.at_stage("block", k)[:bits]
+            )
         )
         wrapped = {time: offset % (1 << bits) for time, offset in offsets.items()}
         return (block + self.field(f"{name}_offset", wrapped))[:bits]
@@ -138,7 +145,9 @@ class Program:
         )
         port = rom.read_port(domain="sync" if in_block else "comb")
         port.addr.name, port.data.name = f"{self.name}_fetch_address", f"{self.name}_fetched"
-        ahead, _ = counter(m, period, Const(1), f"{self.name}_clock", start=self._skew + 1 + in_block)
+        ahead, _ = counter(
+            m, period, Const(1), f"{self.name}_clock", start=self._skew + 1 + in_block
+        )
         word = Signal(width, name=f"{self.name}_control", reset_less=True)
         m.d.comb += port.addr.eq(ahead)
         m.d.sync += word.eq(port.data)

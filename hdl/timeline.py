@@ -82,7 +82,9 @@ class Timeline:
             early, late = heapq.heappop(waiting)[-1], heapq.heappop(waiting)[-1]
             time, shift = late.item.time, min(early.shift, late.shift)
             first, second = sorted((early, late), key=lambda addend: addend.negative)
-            left, right = (self.at(a.item, time).shift_left(a.shift - shift) for a in (first, second))
+            left, right = (
+                self.at(a.item, time).shift_left(a.shift - shift) for a in (first, second)
+            )
             value = left + right if first.negative == second.negative else left - right
             value = resized(value, min(len(value), bits - shift))
             joined = replace(first, item=self.register(value, time, "sum"), shift=shift)

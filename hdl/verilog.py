@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from amaranth.back import rtlil
@@ -44,8 +46,10 @@ def to_verilog(
 ) -> Verilog:
     """The module `name` with AXI4-Stream ports. The lines of `header` open the file as comments."""
     check_module_name(name)
-    stream_filter = StreamFilter(graph, hardware)
-    netlist = _portable(rtlil.convert(AxiFilter(stream_filter), name=name, emit_src=False), name)
+    with _without_collector():
+        stream_filter = StreamFilter(graph, hardware)
+        netlist = rtlil.convert(AxiFilter(stream_filter), name=name, emit_src=False)
+    netlist = _portable(netlist, name)
     latency = f"Latency: {stream_filter.latency} clocks from a word's turn to its output."
     lines = [f"// {comment(line)}".rstrip() for line in (*header, latency, "")]
     for rule, reason in _WAIVERS.items():
@@ -53,6 +57,18 @@ def to_verilog(
     lines += ["", readable(_yosys(_SCRIPT.format(netlist)))]
     lines += [f"/* verilator lint_on {rule} */" for rule in _WAIVERS]
     return Verilog("\n".join(lines) + "\n", stream_filter.latency, inventory_of(netlist))
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Elaboration makes millions of objects that all stay alive; looking for garbage is wasted."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _portable(netlist: str, name: str) -> str:

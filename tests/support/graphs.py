@@ -29,9 +29,15 @@ def random_block(rng):
         spacing["stride"] *= int(rng.choice([1, 1, 9]))
         return Fir(np.r_[taps, 0.5] / 4, **spacing)
     radius = rng.uniform(1.1, 1.3) if kind == "growing" else rng.uniform(0.3, 0.85)
-    a = [1, -radius] if rng.random() < 0.3 else [1, -2 * radius * np.cos(rng.uniform(0.3, 3)), radius**2]
+    a = (
+        [1, -radius]
+        if rng.random() < 0.3
+        else [1, -2 * radius * np.cos(rng.uniform(0.3, 3)), radius**2]
+    )
     b = short(rng, rng.uniform(0.2, 1, len(a) - 1)) / (64 if kind == "growing" else 4)
-    return Recursive(b, short(rng, a), None if kind == "iir" else int(rng.integers(3, 12)), **spacing)
+    return Recursive(
+        b, short(rng, a), None if kind == "iir" else int(rng.integers(3, 12)), **spacing
+    )
 
 
 def random_network(rng, depth=2):
@@ -85,9 +91,14 @@ def exact_run(graph, words):
                 exact = values[node.fresh][n] if node.fresh else 0
             else:
                 exact = values[node.usual][n]
-            lsb, top = Fraction(graph.formats[node.name].lsb), 1 << graph.formats[node.name].bits - 1
+            lsb, top = (
+                Fraction(graph.formats[node.name].lsb),
+                1 << graph.formats[node.name].bits - 1,
+            )
             values[node.name][n] = ((to_whole(exact / lsb) + top) % (2 * top) - top) * lsb
         if n % graph.decimation == 0:
             top = 1 << graph.output_bits - 1
-            outputs.append(min(max(int(values[OUTPUT][n] / Fraction(graph.output.lsb)), -top), top - 1))
+            outputs.append(
+                min(max(int(values[OUTPUT][n] / Fraction(graph.output.lsb)), -top), top - 1)
+            )
     return outputs
