@@ -6,7 +6,7 @@ from pathlib import Path
 from ...design.errors import BadInputError
 from . import biquads, coe, containers, fcf, mif, readmem
 from .coefficient_file import CoefficientFile
-from .limits import MAX_FILE_BYTES, check_taps
+from .limits import MAX_FILE_BYTES, check_lines
 from .lists import read_list
 from .npy import NPY_MAGIC
 from .text import read_bytes, read_text
@@ -14,7 +14,7 @@ from .wav import WAV_MAGICS
 
 __all__ = ["CoefficientFile", "read_coefficients"]
 
-_LINE_OF_NUMBERS = re.compile(r'^[ \t"]*+[-+]?+\.?+[0-9]', re.MULTILINE)
+_HEAD_CHARACTERS = 1 << 20
 
 
 def read_coefficients(path: Path) -> CoefficientFile:
@@ -33,15 +33,16 @@ def read_coefficients(path: Path) -> CoefficientFile:
         raise BadInputError(f"{path}: this is a pickle, which could run code; save it as .npz")
 
     text = read_text(path, limit=MAX_FILE_BYTES)
-    check_taps(path, len(_LINE_OF_NUMBERS.findall(text)))
-    if coe.SIGNATURE.search(text):
+    check_lines(path, text)
+    head = text if len(text) <= _HEAD_CHARACTERS else text[:_HEAD_CHARACTERS].rsplit("\n", 1)[0]
+    if coe.SIGNATURE.search(head):
         return coe.read_coe(path, text)
-    if mif.SIGNATURE.search(text):
+    if mif.SIGNATURE.search(head):
         return mif.read_mif(path, text)
-    if biquads.SIGNATURE.search(text):
+    if biquads.SIGNATURE.search(head):
         return biquads.read_biquads(path, text)
-    if suffix == ".fcf" or fcf.SIGNATURE.search(text):
+    if suffix == ".fcf" or fcf.SIGNATURE.search(head):
         return fcf.read_fcf(path, text)
-    if suffix in readmem.SUFFIXES or readmem.looks_like_memory(text):
+    if suffix in readmem.SUFFIXES or readmem.looks_like_memory(head):
         return readmem.read_memory(path, text)
     return read_list(path, text)

@@ -12,6 +12,22 @@ _AXIS = re.compile(
 _TIME = re.compile(r"t\b|time|seconds")
 
 
+def names_axis(name: str) -> bool:
+    """Whether a column of this name may number the rows or give their times."""
+    return bool(_AXIS.fullmatch(name))
+
+
+def axis_column(rows: Sequence[Sequence[str]], header: Sequence[str]) -> int | None:
+    """The column of indices or times: the first one, or any that the header calls a time."""
+    if has_axis(rows, header):
+        return 0
+    if len(header) == len(rows[0]) > 1:
+        for column, name in enumerate(header):
+            if _TIME.match(name) and has_axis([(row[column], "") for row in rows], (name, "")):
+                return column
+    return None
+
+
 def has_axis(rows: Sequence[Sequence[str]], header: Sequence[str]) -> bool:
     """Whether the first column of these equally long rows numbers them or gives their times.
 
@@ -27,7 +43,7 @@ def has_axis(rows: Sequence[Sequence[str]], header: Sequence[str]) -> bool:
     rises = bool((steps > 0).all())
     if len(header) == len(rows[0]):
         counts = bool((steps == 1).all())
-        return rises and bool(_TIME.match(header[0]) or (counts and _AXIS.fullmatch(header[0])))
+        return rises and bool(_TIME.match(header[0]) or (counts and names_axis(header[0])))
     if len(rows) < 3 or not rises:
         return False
     if (steps == 1).all():

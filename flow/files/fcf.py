@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...design.errors import BadInputError
 from .coefficient_file import CoefficientFile
+from .limits import MAX_TAPS
 from .lists import read_list
 
 SIGNATURE = re.compile(r"%\s*coefficient format\s*:\s*(\w+)", re.IGNORECASE)
@@ -20,10 +21,15 @@ def read_fcf(path: Path, text: str) -> CoefficientFile:
     stated = SIGNATURE.search(text)
     notation = stated[1].lower() if stated else "decimal"
     if notation == "hexadecimal" and not _OTHER_WORD.search(text):
-        text = _DOUBLE.sub(lambda word: repr(struct.unpack(">d", bytes.fromhex(word[0]))[0]), text)
+        # One word too many is enough for the list reader to refuse the file.
+        text = _DOUBLE.sub(_decimal, text, count=MAX_TAPS + 1)
     elif notation != "decimal":
         raise BadInputError(
             f"{path}: these {notation} words are not double-precision numbers; "
             "export the filter with the format Decimal"
         )
     return replace(read_list(path, text), format="MATLAB .fcf")
+
+
+def _decimal(word: re.Match[str]) -> str:
+    return repr(struct.unpack(">d", bytes.fromhex(word[0]))[0])

@@ -1,5 +1,7 @@
-"""The limits on coefficient files. Readers check them before they do work in proportion."""
+"""The limits on coefficient files and signals. Readers check them before the slow work."""
 
+import itertools
+import re
 from pathlib import Path
 
 from ...design.errors import BadInputError
@@ -10,6 +12,12 @@ MAX_VARIABLES = 1000
 MAX_TAPS = 1 << 18
 MAX_ORDER = 256
 MAX_WIDTH = 64
+MAX_LINES = 3 * MAX_TAPS
+MAX_TITLE_LINES = 1000
+MAX_CHANNELS = 1024
+
+# Digits that end a name, such as float64, are no number. A leading digit lets `re` skip ahead.
+_NUMBER = re.compile(r"[0-9](?<!\w[0-9])[\w.]*+(?:(?<=[eE])[-+][0-9]++)?+")
 
 
 def check_taps(path: Path, count: int) -> None:
@@ -17,6 +25,33 @@ def check_taps(path: Path, count: int) -> None:
     if count > MAX_TAPS:
         raise BadInputError(
             f"{path}: {count:,} values, and the limit is {MAX_TAPS:,} taps; shorten the response"
+        )
+
+
+def check_lines(path: Path, text: str) -> None:
+    """Refuse a text of more than `MAX_LINES` lines."""
+    if (lines := text.count("\n")) > MAX_LINES:
+        raise BadInputError(
+            f"{path}: {lines:,} lines, and the limit is {MAX_LINES:,} lines and "
+            f"{MAX_TAPS:,} taps; shorten the response"
+        )
+
+
+def check_numbers(path: Path, text: str) -> None:
+    """Refuse a text of more than `MAX_TAPS` numbers, be they taps or not, without parsing it."""
+    if next(itertools.islice(_NUMBER.finditer(text), MAX_TAPS, None), None):
+        raise BadInputError(
+            f"{path}: more numbers than the limit of {MAX_TAPS:,}; "
+            "save the taps alone, or shorten the response"
+        )
+
+
+def check_channels(path: Path, channels: int) -> None:
+    """Refuse a signal of more than `MAX_CHANNELS` channels."""
+    if channels > MAX_CHANNELS:
+        raise BadInputError(
+            f"{path}: {channels:,} channels, and the limit is {MAX_CHANNELS:,}; "
+            "transpose it, so that each column is a channel"
         )
 
 

@@ -1,6 +1,7 @@
 """Coefficients as plain text: a row, a column, a table, or named lists pasted from a program."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -8,10 +9,11 @@ import numpy as np
 
 from ...design.errors import BadInputError
 from .coefficient_file import CoefficientFile
-from .columns import has_axis
-from .limits import MAX_TAPS, check_taps
+from .columns import has_axis, names_axis
+from .decimal_marks import check_grouping, has_decimal_commas
+from .limits import MAX_TITLE_LINES, check_numbers
 from .memory_words import from_words, parse_word, written_bits
-from .tokens import Row, Tokenizer, are_integers, check_grouping, has_decimal_commas, not_a_number
+from .tokens import Row, Tokenizer, are_integers, not_a_number
 from .variables import Array, are_b_and_a, are_sections, from_variables, role
 
 FORMAT = "number list"
@@ -33,12 +35,9 @@ class _List:
 
 def read_list(path: Path, text: str) -> CoefficientFile:
     """Read the filter from whatever lists of numbers the text holds."""
-    # A table has up to four cells for a tap; the exact count is checked later.
-    count = len(text.replace(",", " ").replace(";", " ").split(maxsplit=4 * MAX_TAPS + 1000))
-    if count > 4 * MAX_TAPS + 1000:
-        raise BadInputError(f"{path}: more values than the limit of {MAX_TAPS:,} taps allows")
+    check_numbers(path, text)
     tokenizer = Tokenizer(path, decimal_comma=has_decimal_commas(path, [text]))
-    lists, skipped = _lists(path, list(tokenizer.rows(text)))
+    lists, skipped = _lists(path, tokenizer.rows(text))
     notes = [f"skipped the text on line {skipped[0]}"] if len(skipped) == 1 else []
     if len(skipped) > 1:
         notes.append(f"skipped {len(skipped)} lines of text, the first on line {skipped[0]}")
@@ -56,7 +55,7 @@ def read_list(path: Path, text: str) -> CoefficientFile:
     return replace(file, notes=(*notes, *file.notes))
 
 
-def _lists(path: Path, rows: list[Row]) -> tuple[list[_List], list[int]]:
+def _lists(path: Path, rows: Iterable[Row]) -> tuple[list[_List], list[int]]:
     """The rows gathered under their names, and the lines of text that were passed over."""
     lists, skipped = [_List("")], []
     for row in rows:
@@ -71,6 +70,11 @@ def _lists(path: Path, rows: list[Row]) -> tuple[list[_List], list[int]]:
             if _is_running(current):
                 raise not_a_number(path, row.line, text)
             skipped.append(row.line)
+            if len(skipped) > MAX_TITLE_LINES:
+                raise BadInputError(
+                    f"{path}: more lines of text than the limit of {MAX_TITLE_LINES:,}; "
+                    "save the coefficients alone"
+                )
             lists.append(_List("", row.words))
         elif row.label:
             if _is_running(current) and row.cells and not (row.depth or role(row.label)):
@@ -134,6 +138,7 @@ def _joined(path: Path, lists: list[_List]) -> list[_List]:
 def _variables(path: Path, entry: _List) -> dict[str, Array]:
     """One list as arrays: several, where it is a table whose columns have names."""
     table, header, first = [row.cells for row in entry.rows], entry.header, entry.rows[0]
+    _check_filled(path, entry)
     widths = [len(cells) for cells in table]
     is_even = len(set(widths)) == 1
     if not first.depth and not entry.is_paged and is_even and has_axis(table, header):
@@ -141,7 +146,6 @@ def _variables(path: Path, entry: _List) -> dict[str, Array]:
         table = [cells[1:] for cells in table]
         widths = [len(cells) for cells in table]
     width = widths[0]
-    check_taps(path, max(len(table), width))
 
     if len(header) == width > 1 and not first.depth:
         if set(header) == set(_SECTION) - {"a0"}:
@@ -173,6 +177,20 @@ def _variables(path: Path, entry: _List) -> dict[str, Array]:
         f"{path}, line {odd.line}: {len(odd.cells)} values, but line {first.line} has {width}; "
         "give one value a line, or all of them on one"
     )
+
+
+def _check_filled(path: Path, entry: _List) -> None:
+    """Refuse a table with an empty last cell, whose rows would pass for one wrapped list."""
+    header, first = entry.header, entry.rows[0]
+    if len(header) < 2 or first.depth:
+        return
+    if set(header) <= set(_SECTION) or (names_axis(header[0]) and first.wraps):
+        for row in entry.rows:
+            if len(row.cells) < len(header):
+                raise BadInputError(
+                    f"{path}, line {row.line}: {len(row.cells)} values under {len(header)} "
+                    "column names; fill the empty cells"
+                )
 
 
 def _is_short_a(widths: list[int]) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...design.errors import BadInputError
 from .coefficient_file import CoefficientFile
-from .limits import MAX_TAPS, MAX_WIDTH
+from .limits import MAX_TAPS, MAX_WIDTH, check_taps
 from .memory_words import from_words, parse_size, parse_word, stated_scale
 from .tokens import plain
 
@@ -29,6 +29,8 @@ def read_mif(path: Path, text: str) -> CoefficientFile:
     width = parse_size(path, "WIDTH", fields.get("width", "missing"), MAX_WIDTH)
     depth = parse_size(path, "DEPTH", fields.get("depth", "missing"), MAX_TAPS)
     address_radix, data_radix = (_radix(path, fields, key) for key in ("address", "data"))
+
+    check_taps(path, body.count(":") - body.count("["))
 
     memory: list[int | None] = [None] * depth
     next_line, filled = head.count("\n") + 1, 0

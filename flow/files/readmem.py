@@ -11,12 +11,13 @@ from .tokens import plain
 
 SUFFIXES = (".hex", ".mem", ".memh", ".memb", ".vmem", ".mif")
 
+_ADDRESS = re.compile(r"@\S*")
 _COMMENT = re.compile(r"(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)")
 
 
 def looks_like_memory(text: str) -> bool:
     """Whether the text is words of one length that cannot be meant as decimals."""
-    words = [word for word in _bare(text).split() if not word.startswith("@")]
+    words = _ADDRESS.sub("", _bare(text)).split()
     if len(set(map(len, words))) != 1 or len(words[0]) < 3:
         return False
     digits = "".join(words)
@@ -30,7 +31,8 @@ def read_memory(path: Path, text: str) -> CoefficientFile:
     bare = _bare(text)
     if bare.lstrip().startswith(":"):
         raise BadInputError(f"{path}: Intel HEX records are not supported; save it as a .mif")
-    words = [word for word in bare.split() if not word.startswith("@")]
+    check_taps(path, bare.count("@"))
+    words = _ADDRESS.sub("", bare).split()
     check_taps(path, len(words))
     # Only long words of zeros and ones are binary: 0001 and 0010 are good hexadecimal.
     least = {".memb": 1, ".mif": 1, ".hex": 9, ".memh": 17}.get(path.suffix.lower(), 8)

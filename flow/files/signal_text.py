@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...design.errors import BadInputError
-from .columns import has_axis
+from .columns import axis_column
+from .decimal_marks import check_grouping, has_decimal_commas
+from .limits import MAX_TITLE_LINES, check_channels
 from .text import text_blocks
-from .tokens import DECIMAL, RATE_NAMES, Row, Tokenizer, has_decimal_commas, not_a_number
+from .tokens import DECIMAL, RATE_NAMES, Row, Tokenizer, not_a_number
 
-_SAMPLE_ROWS = 4096
-_MAX_TITLES = 1000
+_SAMPLE_CELLS = 1 << 14
 
 
 class SampleTable:
@@ -24,15 +25,25 @@ class SampleTable:
         self._first_line = rows[0].line
         self._is_list = len(rows) == 1 or (rows[0].depth == 1 and _is_wrapped(rows))
         self._width = 1 if self._is_list else len(rows[0].cells)
-        header = titles[-1].words if titles else ()
+        # A row of units may stand between the names and the samples.
+        headers = [row.words for row in titles[-2:] if len(row.words) == self._width]
         cells = [self._cells(row) for row in rows]
-        self._has_axis = not self._is_list and not rows[0].depth and has_axis(cells, header)
+        check_grouping(path, [cell for row in cells for cell in row])
+        self._axis = None
+        if not self._is_list and not rows[0].depth:
+            axes = (axis_column(cells, header) for header in headers or [()])
+            self._axis = next((axis for axis in axes if axis is not None), None)
 
-        self.channels = self._width - self._has_axis
+        self.channels = self._width - (self._axis is not None)
+        check_channels(path, self.channels)
         rates = [row.cells[0] for row in titles if row.label in RATE_NAMES and row.cells]
         self.sample_rate = float(rates[0]) if rates and rates[0][0] in "123456789" else None
-        self.warnings: list[str] = []
-        if self._has_axis and len(header) != self._width:
+        self.warnings = [
+            f"{path}, line {row.line}: skipped as a title, although it holds numbers"
+            for row in titles
+            if row.cells and row.label not in RATE_NAMES
+        ][:1]
+        if self._axis is not None and not headers:
             self.warnings.append(
                 f"{path}: the first column rises evenly and was taken for an index; "
                 "if it is a channel, add a header row such as left,right"
@@ -57,8 +68,8 @@ class SampleTable:
                 rows = [row for row in tokenizer.rows(block, start) if row.line >= self._first_line]
                 cells = [cell for row in rows for cell in self._cells(row)]
                 lines = [row.line for row in rows for _ in row.cells[:: self._width]]
-            if self._has_axis:
-                del cells[:: self._width]
+            if self._axis is not None:
+                del cells[self._axis :: self._width]
             if cells:
                 yield lines, cells
 
@@ -72,9 +83,9 @@ class SampleTable:
         """The rows above the samples, and the first rows of samples."""
         titles: list[Row] = []
         rows = self._rows()
-        for row in itertools.islice(rows, _MAX_TITLES):
+        for row in itertools.islice(rows, MAX_TITLE_LINES):
             if row.cells and (row.depth or not row.label):
-                return titles, [row, *itertools.islice(rows, _SAMPLE_ROWS)]
+                return titles, [row, *itertools.islice(rows, 2 + _SAMPLE_CELLS // len(row.cells))]
             titles.append(row)
         if titles and len(titles[-1].cells) > 1 and not any(row.cells for row in titles[:-1]):
             return titles[:-1], titles[-1:]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...design.errors import BadInputError
+from .limits import check_channels
 from .npy import NPY_MAGIC, read_header
 from .signal_text import SampleTable
 from .signal_writers import Words, write_npy, write_table, write_wav
@@ -16,7 +17,6 @@ from .text import read_bytes, write_atomically
 from .tokens import are_integers
 from .wav import WAV_MAGICS, open_wav
 
-MAX_CHANNELS = 1024
 CHUNK_SAMPLES = 1 << 18
 
 _MAX_WAV_BYTES = (1 << 32) - 4096
@@ -139,18 +139,34 @@ class _TextSignal(Signal):
         self._table = table = SampleTable(path)
         self.channels, self.sample_rate = table.channels, table.sample_rate
         self.warnings += table.warnings
-        self.is_integer = all(are_integers(cells) for _, cells in table.blocks())
+        self._typed_as_integers = all(are_integers(cells) for _, cells in table.blocks())
+        self.is_integer = self._typed_as_integers or self._holds_words()
+        if self.is_integer and not self._typed_as_integers:
+            self.warnings.append(f"{path}: every sample is a whole number; read as raw words")
+
+    def _holds_words(self) -> bool:
+        """Whether the floats are whole and leave [-1, 1], as when savetxt writes integers."""
+        peak = 0.0
+        for _, cells in self._table.blocks():
+            samples = np.array(cells, dtype=np.float64)
+            peak = max(peak, abs(samples).max())
+            if peak >= 2**53 or (samples != np.rint(samples)).any():
+                return False
+        return bool(peak > 1)
 
     def _blocks(self) -> Iterator[_Block]:
+        dtype = np.int64 if self._typed_as_integers else np.float64
         for lines, cells in self._table.blocks():
             try:
-                samples = np.array(cells, dtype=np.int64 if self.is_integer else np.float64)
+                samples = np.array(cells, dtype=dtype)
             except (OverflowError, ValueError):
                 longest = max(range(len(cells)), key=lambda index: abs(float(cells[index])))
                 raise BadInputError(
                     f"{self.path}, line {lines[longest // self.channels]}: "
                     f"{cells[longest][:40]} does not fit {self.bits} bits; scale the samples"
                 ) from None
+            if self.is_integer:
+                samples = samples.astype(np.int64)
             yield samples.reshape(-1, self.channels), _on_lines(lines)
 
 
@@ -169,11 +185,7 @@ def open_signal(path: Path, *, bits: int) -> Signal:
         signal = _WavSignal(path, bits)
     else:
         signal = _TextSignal(path, bits)
-    if signal.channels > MAX_CHANNELS:
-        raise BadInputError(
-            f"{path}: {signal.channels:,} channels, and the limit is {MAX_CHANNELS:,}; "
-            "transpose it, so that each column is a channel"
-        )
+    check_channels(path, signal.channels)
     return signal
 
 

@@ -11,26 +11,27 @@ DECIMAL = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 RATE_NAMES = ("fs", "f_s", "sample_rate", "samplerate", "sampling_rate", "sampling_frequency")
 
 _TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-")
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\u200e\u200f", "")
     | dict.fromkeys("\u2018\u2019", "'")
     | dict.fromkeys("\u201c\u201d", '"')
-    | {"\uff0c": ","}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 )
 _DECIMAL = re.compile(DECIMAL)
 _LITERAL = re.compile(rf"({DECIMAL})[ful]*|([-+]?(?:0x[0-9a-f]+|nan|inf(?:inity)?))")
 _FORTRAN = re.compile(r"(?<=[0-9.])d(?=[-+][0-9])")
 _COMPLEX = re.compile(rf"{DECIMAL}(?:{DECIMAL})?[ij]")
-_COMMENT = re.compile(r"/\*|//|#(?![a-z/0-9]+[!?]|n/a)|(?<![0-9])%|^\s*(?:--\s|;\s*[a-z]{2})")
-_ASSIGNMENT = re.compile(r"\s*+([a-z_][^=:,;{]{0,200}+)[=:]")
+_COMMENT = re.compile(r"/\*|//|#(?![a-z/0-9]+[!?]|n/a)|(?<![0-9])%|^\s*(?:--\s|```|;\s*[a-z]{2})")
+ASSIGNMENT = re.compile(r"\s*+([a-z_][^=:,;{]{0,200}+)[=:]")
 _NEXT_STATEMENT = re.compile(r"[;,]\s*+(?!dtype|shape)(?=[a-z_]\w*+\s*=)")
 _SUBSCRIPT = re.compile(r"[\[(]\s*([0-9]*)[^\])]*[\])]")
 _CALL = re.compile(r"(?<![\w.])[a-z_][\w.]*+\((?=\s*[-+0-9.\[(])|,\s*(?:dtype|shape)=.*(?=\))")
 _MARK = re.compile(r"([\[\]{}();])")
 _GAP = re.compile(r"[0-9.] *+[,;](?: *+[,;])++ *+[-+.0-9]")
-_COMMA_NUMBER = re.compile(r"([-+]?[0-9]+),([0-9]+)(e[-+]?[0-9]+)?")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_ACCOUNTING = re.compile(rf"(?<![\w)])\((?![-+]){DECIMAL}\)")
+_MISSING = ("n/a", "na", "null", "none")
+COMMA_NUMBER = re.compile(r"([-+]?[0-9]+),([0-9]+)(e[-+]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -120,19 +121,21 @@ class Tokenizer:
         content = content.removesuffix("...").removesuffix("\\")
         content = content.replace('"', " ").replace("'", " ")
         label, whole = "", content
-        if match := _ASSIGNMENT.match(content):
+        if match := ASSIGNMENT.match(content):
             content = content[match.end() :]
             # Before a list a subscript is its length; before one number, that number's place.
             is_element = number(content.strip(" ,;")) is not None
             label = "_".join(_SUBSCRIPT.sub(r" \1" if is_element else "", match[1]).split())
         gap = _GAP.search(content)
         if self._decimal_comma:
-            content = _COMMA_NUMBER.sub(r"\1.\2\3", content)
+            content = COMMA_NUMBER.sub(r"\1.\2\3", content)
 
         depth_before = self._depth
         groups = self._bracketed(_CALL.sub(lambda call: "(" * call[0].endswith("("), content))
         words = [word for _, group in groups for word in group]
         others = [word for word in words if number(word) is None]
+        if not label and words and words[0] in _MISSING:
+            raise not_a_number(self._path, line, words[0])
         if len(words) > 1 and others == words[:1] and not label and others[0][0].isalpha():
             label, others = groups[0][1].pop(0), []
         if others:
@@ -153,6 +156,11 @@ class Tokenizer:
             yield Row(line, words=tuple(name for name in names if name), label=label)
         elif gap:
             raise BadInputError(f"{self._path}, line {line}: a cell is empty; fill or remove it")
+        elif (len(words) > 2 or not label) and (amount := _ACCOUNTING.search(content)):
+            raise BadInputError(
+                f"{self._path}, line {line}: {amount[0][:40]} may be a spreadsheet's negative "
+                "number; write a minus sign, or remove the parentheses"
+            )
         elif label and not words:
             yield Row(line, label=label, depth=self._depth)
         else:
@@ -182,84 +190,3 @@ class Tokenizer:
                 continue
             groups.append((self._depth, []))
         return [group for group in groups if group[1]]
-
-
-def has_decimal_commas(path: Path, blocks: Iterable[str], *, within_one: bool = False) -> bool:
-    """Whether the commas in a text are decimal marks. Reads only until that is settled.
-
-    `within_one` says that fractions are expected within [-1, 1], so that 100,200 is two integers.
-    """
-    tokenizer = Tokenizer(path, decimal_comma=False)
-    doubtful, pairs, bare, line = "", 0, False, 0
-    counts_up, all_below_one, all_zero, all_grouped, start = True, True, True, True, 0
-    headed = False
-    for block in blocks:
-        if "," not in block and not pairs:
-            line += block.count("\n")
-            continue
-        for content in plain(block).removesuffix("\n").split("\n"):
-            line += 1
-            content = tokenizer.uncommented(content)
-            if match := _ASSIGNMENT.match(content):
-                content = content[match.end() :]
-            if re.search(r'"[-+]?[0-9]+,[0-9]+(e[-+]?[0-9]+)?"', content):
-                content = re.sub(r'(?<=")\s*,|,\s*(?=")|^,+|,+$', ";", content)
-            fields = re.findall(r"""[^\s;"'|]+""", content)
-            if re.search(r"(?<![0-9.])[a-z]", content) or not re.search("[0-9]", content):
-                if fields and not pairs and not bare:
-                    headed = bool(re.fullmatch(r"[^,;\t]*,[^,;\t\s][^,;\t]*", content))
-                continue
-            for field in fields:
-                pair = _COMMA_NUMBER.fullmatch(field.strip("[](){}"))
-                if pair is None:
-                    if (
-                        re.fullmatch(r"[-+]?[0-9]{1,3}(\.[0-9]{3})+,[0-9]+", field)
-                        and ";" in content
-                    ):
-                        raise _grouping_error(path, f"line {line}: {field!r}")
-                    if "," in field or "." in field:
-                        return False
-                    bare = True
-                    continue
-                whole, fraction, exponent = pair.groups()
-                grouped = bool(_GROUPED.fullmatch(pair[0]))
-                padded = len(fraction) > 1 and fraction[0] == "0"
-                if not grouped and (whole == "-0" or padded or len(fields) > 1):
-                    return True
-                if headed:
-                    return False
-                value = float(whole)
-                start = start if pairs else int(value == 1)
-                counts_up &= value == start + pairs
-                all_below_one &= value == 0
-                all_zero &= value == 0 and fraction == "0"
-                all_grouped &= grouped
-                doubtful = doubtful or f"line {line}: {pair[0][:40]!r}"
-                pairs += 1
-                if within_one and abs(value) > 1 and not (grouped or bare or exponent):
-                    return False
-    if not pairs or all_zero or (counts_up and pairs > 2 and not bare):
-        return False
-    if all_grouped and bare:
-        raise _grouping_error(path, doubtful)
-    if bare or all_below_one:
-        return True
-    raise BadInputError(
-        f"{path}, {doubtful} may be one number with a decimal comma, or two numbers; "
-        "use decimal points, or put a space after each comma"
-    )
-
-
-def check_grouping(path: Path, cells: list[str]) -> None:
-    """Refuse a list such as 855, 1.505, 2.478, whose points may separate thousands."""
-    pointed = [cell for cell in cells if "." in cell]
-    if pointed and all(map(_GROUPED.fullmatch, pointed)):
-        whole = [abs(float(cell)) for cell in cells if "." not in cell]
-        if whole and 10 <= max(whole) < 1000:
-            raise _grouping_error(path, repr(pointed[0]))
-
-
-def _grouping_error(path: Path, place: str) -> BadInputError:
-    return BadInputError(
-        f"{path}, {place} may hold a thousands separator; save the numbers without any"
-    )

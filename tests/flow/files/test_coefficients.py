@@ -1,5 +1,6 @@
 import io
 import json
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 from fewtaps.design.errors import BadInputError
 from fewtaps.design.network import Fir
 from fewtaps.flow.files.coefficients import CoefficientFile
+from fewtaps.flow.files.limits import MAX_FILE_BYTES, MAX_LINES, MAX_ORDER, MAX_TAPS
 
 Read = Callable[[str, str | bytes], CoefficientFile]
 
@@ -48,6 +50,32 @@ def test_an_unstable_section_is_shown_but_not_built(read: Read, denominator: str
     assert not file.summary()["stable"]
     with pytest.raises(BadInputError, match="section 2 is unstable"):
         file.to_filter()
+
+
+@pytest.mark.parametrize(
+    ("name", "frame", "unit", "most"),
+    [
+        ("a.txt", "%s", "0", MAX_FILE_BYTES),
+        ("a.txt", "1%s", "\n", MAX_LINES),
+        ("a.txt", "%s", "some words\n", 1000),
+        ("a.csv", "%s", "5e-1,", MAX_TAPS),
+        ("a.hex", "%s", "fff4 ", MAX_TAPS),
+        ("a.coe", "radix=10;coefdata=%s;", "1,", MAX_TAPS),
+        ("a.mif", "DEPTH=1;WIDTH=8;CONTENT BEGIN %s END;", "0:1;", MAX_TAPS),
+        ("a.txt", "%s", "1 2 1 1 0.5 0.25\n", MAX_ORDER // 2),
+        ("a.txt", "%s", "biquad1,b0=1,b1=0,b2=0,a1=0,a2=0\n", MAX_ORDER // 2),
+    ],
+)
+def test_one_more_than_a_limit_is_refused(
+    read: Read, name: str, frame: str, unit: str, most: int
+) -> None:
+    with pytest.raises(BadInputError, match="limit"):
+        read(name, frame % (unit * (most + 1)))
+
+
+def test_a_pickle_is_named(read: Read) -> None:
+    with pytest.raises(BadInputError, match="a pickle"):
+        read("a.pkl", pickle.dumps([0.5, 0.5]))
 
 
 def saved(save: Callable[[io.BytesIO], object]) -> bytes:

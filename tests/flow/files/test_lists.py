@@ -36,6 +36,7 @@ SOS = [[0.5, 1.0, 0.5, 1.0, -0.75, 0.25]]
         "fs = 8000; taps = [-0.125, 0.5, 0, 0.03125]",
         "restype,fir\ngain,2.0\nntaps,4\ntaps,-0.125,0.5,0,0.03125",
         "-0.125,1\n0.5,0\n0,0\n0.03125,0",
+        "```csv\n-0.125\n\uff10\uff0e\uff15\n0\n0.03125\n```",
         "b,a\n-0.125,1\n0.5,\n0,\n0.03125,",
     ],
 )
@@ -67,6 +68,10 @@ def test_spellings_of_one_section(read: Read, text: str) -> None:
     [
         ("0.5\n0.2S\n0.5", "line 2: '0.2s' is not a number"),
         ("0.5\n#DIV/0!\n0.5", "line 2: '#div/0!' is not a number"),
+        ("0.5\n(0.25)\n0.5", "line 2: .* negative number"),
+        ("tap\nn/a\n0.5\n0.25", "line 2: 'n/a' is not a number"),
+        ("index,value\n0,\n1,0.5\n2,0.25", "line 2: .*fill the empty cells"),
+        ("b0,b1,b2,a0,a1,a2\n1,2,1,1,0.5,\n1,2,1,1,0.25,", "line 2: .*fill the empty cells"),
         ("0.5\nNaN\n0.5", "tap 2: NaN"),
         ("0\n0.0", "every tap is zero"),
         ("taps,(0.5+1j),(0.5-1j)", "complex"),

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from numpy.typing import NDArray
 
 from fewtaps.design.errors import BadInputError
+from fewtaps.flow.files.limits import MAX_CHANNELS
 from fewtaps.flow.files.signals import CHUNK_SAMPLES, open_signal, write_signal
 
 seeded = settings(
@@ -39,6 +40,9 @@ def saved(folder: Path, text: str) -> Path:
         "0,5\n\u22120,25\n\n0\n0,125\n",
         "Capture 3\nfs = 48000\nLevel (V)\n64\n-32\n0\n16\n",
         "64, -32, 0, 16",
+        "6.4e+01\n-3.2e+01\n0.0e+00\n1.6e+01\n",
+        "time,x\ns,V\n0.1,0.5\n0.2,-0.25\n0.3,0\n0.4,0.125\n",
+        "x,time\n64,0.1\n-32,0.2\n0,0.3\n16,0.4\n",
         "x = np.array([0.5, -0.25,\n 0., 0.125], dtype=np.float32)",
         "const short x[4] = { /* raw */\n 64, -32,\n 0, 16 };",
         "x = [64; -32; 0; 16];",
@@ -70,6 +74,7 @@ def test_columns_are_channels(tmp_path: Path, text: str) -> None:
         ("1 5\n3\n", "line 2: 1 values"),
         ("1,,3\n1,2,3\n", "line 1: a cell is empty"),
         ("1,5\n0,5\n", "decimal comma, or two numbers"),
+        ("100\n1.505\n", "thousands separator"),
         ("1+2j\n", "complex"),
         ("only a title\n", "no samples"),
     ],
@@ -77,6 +82,38 @@ def test_columns_are_channels(tmp_path: Path, text: str) -> None:
 def test_faults_are_named(tmp_path: Path, text: str, message: str) -> None:
     with pytest.raises(BadInputError, match=message):
         words(saved(tmp_path, text))
+
+
+def test_whole_floats_within_full_scale_stay_floats(tmp_path: Path) -> None:
+    assert words(saved(tmp_path, "-1.0\n0.0\n")).tolist() == [[-128], [0]]
+
+
+def test_a_skipped_line_with_numbers_is_a_warning(tmp_path: Path) -> None:
+    signal = open_signal(saved(tmp_path, "about 3\n4\n5\n"), bits=8)
+    assert "line 1: skipped" in signal.warnings[0]
+
+
+def test_too_many_channels_are_refused(tmp_path: Path) -> None:
+    samples = np.zeros((2, MAX_CHANNELS + 1))
+    np.save(tmp_path / "a.npy", samples)
+    np.savetxt(tmp_path / "a.txt", samples)
+    for path in tmp_path.iterdir():
+        with pytest.raises(BadInputError, match="1,025 channels"):
+            open_signal(path, bits=8)
+
+
+@pytest.mark.parametrize("suffix", [".wav", ".npy"])
+@seeded
+@given(place=st.integers(0, 140), junk=st.binary(max_size=4), cut=st.integers(0, 4))
+def test_a_damaged_file_gives_words_or_a_message(
+    tmp_path: Path, suffix: str, place: int, junk: bytes, cut: int
+) -> None:
+    path = tmp_path / f"a{suffix}"
+    write_signal(path, [np.arange(96)], bits=8, channels=2, sample_rate=8000, as_integers=True)
+    data = path.read_bytes()
+    path.write_bytes(data[:place] + junk + data[place + cut :])
+    with suppress(BadInputError):
+        assert abs(words(path)).max() <= 128
 
 
 def test_one_late_float_makes_the_whole_file_float(tmp_path: Path) -> None:
