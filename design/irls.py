@@ -221,4 +221,4 @@ def _gram(rows: Floats, weights: Floats) -> Floats:
     """The weighted Gram matrix. At a high exponent few rows weigh enough to be worth adding."""
     heavy = weights > 1e-20 * weights.max()
     scaled = rows[heavy] * np.sqrt(weights[heavy])[:, None]
-    return scaled.T @ scaled
+    return np.asarray(scaled.T @ scaled)

@@ -188,12 +188,16 @@ class Desired:
         shares /= shares[~at_most].sum()
         return Grid(frequencies, owners, shares, weights, desired, phase_free, at_most)
 
+    def fine_errors(self, design: Fir | Rational) -> tuple[Grid, Floats]:
+        """A grid finer than the one designed on, and the size of the unweighted error on it."""
+        grid = self.grid(finer=_VERDICT_FINER)
+        return grid, np.abs(grid.deviations(design.response(grid.frequencies)))
+
     def largest_errors(
         self, design: Fir | Rational, spans: Sequence[tuple[float, float]] | None = None
     ) -> Floats:
         """Each band's largest unweighted error, between samples too, or that within its span."""
-        grid = self.grid(finer=_VERDICT_FINER)
-        errors = np.abs(grid.deviations(design.response(grid.frequencies)))
+        grid, errors = self.fine_errors(design)
         largest = []
         for index, (low, high) in enumerate(spans or [(0, NYQUIST)] * len(self.bands)):
             inside = (grid.owners == index) & (grid.frequencies >= low) & (grid.frequencies <= high)
@@ -232,6 +236,6 @@ def _samples(band: LpBand, density: float, finer: int) -> tuple[Floats, Floats]:
     divisions[:_EDGE_STEPS] = divisions[-_EDGE_STEPS:] = finer * _EDGE_FINER
     widths = np.repeat(1 / divisions, divisions)
     positions = np.r_[0, np.cumsum(widths)]
-    frequencies = np.interp(positions, (0, positions[-1]), (band.low, band.high))
+    frequencies = np.asarray(np.interp(positions, (0, positions[-1]), (band.low, band.high)))
     shares = (np.r_[1, widths] + np.r_[widths, 1]) / 2 * (band.high - band.low) / steps
     return frequencies, shares

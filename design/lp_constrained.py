@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +13,7 @@ from .arrays import Floats
 from .errors import BadInputError, DesignError
 from .fit import Fit
 from .irls import irls
-from .lp_bands import LpBand, check_choice
+from .lp_bands import Desired, LpBand, check_choice
 from .lp_criteria import LimitedEnergy
 from .lp_fir import FirProblem
 from .network import Fir
@@ -29,6 +29,16 @@ _SLACK = 0.99
 Spans = list[tuple[float, float]]
 
 
+@dataclass(frozen=True)
+class ConstrainedFit(Fit[Fir]):
+    """`spans` has, for each band that is not an upper limit, the edges of its part in tolerance.
+
+    The gaps between them are the transition bands, fixed or induced.
+    """
+
+    spans: tuple[tuple[float, float], ...]
+
+
 def constrained_fir(
     bands: Sequence[LpBand],
     length: int,
@@ -38,7 +48,7 @@ def constrained_fir(
     weighting: str = "polynomial",
     symmetry: str = "even",
     delay: float | None = None,
-) -> Fit[Fir]:
+) -> ConstrainedFit:
     """The `length` taps with the least weighted error energy that keep within each tolerance.
 
     `tolerance` serves the bands that have none of their own. The filter has linear phase unless a
@@ -64,15 +74,19 @@ def constrained_fir(
     point = start = problem.least_squares()
     spans = _beyond_transitions(problem, point) if induced else [(b.low, b.high) for b in bands]
     history, tightening, converged = [problem.rms(point)], np.ones(len(bands)), True
+    tried = [spans]
     for _ in range(_ROUNDS):
         design = problem.filter(point)
         usage = problem.desired.largest_errors(design, spans) / tolerances
         moved = _beyond_transitions(problem, point) if induced else spans
-        if _pressed(problem, point, spans, moved, tolerances):
+        # A ripple that peaks between two samples would send its edge back and forth for ever.
+        if moved not in tried and _pressed(problem, point, spans, moved, tolerances):
             spans = moved
+            tried.append(spans)
         elif usage.max() <= 1:
             problem.desired.check_overshoot(design)
-            return Fit(design, converged, history[-1], tuple(history))
+            held_spans = _widened(problem.desired, design, spans)
+            return ConstrainedFit(design, converged, history[-1], tuple(history), held_spans)
         elif len(history) > 1:
             # The wall is a little soft, and ripples peak between samples: aim lower by that much.
             tightening *= np.where(usage > 1, (1 - _MARGIN) / np.maximum(usage, 1), 1)
@@ -85,9 +99,10 @@ def constrained_fir(
         fit = irls(problem.model, grid, criterion, start)
         point, converged = fit.filter, fit.converged
         history.append(problem.rms(point))
+    miss = f"reach {usage.max():.4g} times" if usage.max() > 1 else "find no settled transition at"
     raise DesignError(
-        f"{length} taps reach {usage.max():.4g} times the tolerance; lengthen the filter, "
-        f"loosen the tolerance{'' if induced else ' or widen the transition'}"
+        f"{length} taps {miss} the tolerance; loosen it, "
+        f"{'' if induced else 'widen the transition '}or lengthen the filter"
     )
 
 
@@ -132,6 +147,21 @@ def _beyond_transitions(problem: FirProblem, point: Floats) -> Spans:
             high = frequencies[-1 - _first_turn(errors[::-1])]
         spans.append((min(low, high), max(low, high)))
     return spans
+
+
+def _widened(desired: Desired, design: Fir, spans: Spans) -> tuple[tuple[float, float], ...]:
+    """Each span, carried on into the transition for as long as the error is in tolerance."""
+    grid, errors = desired.fine_errors(design)
+    widened = []
+    for index, (band, (low, high)) in enumerate(zip(desired.bands, spans, strict=True)):
+        rows = grid.owners == index
+        frequencies = grid.frequencies[rows]
+        over = frequencies[errors[rows] > (band.tolerance or math.inf)]
+        before, after = over[over < low].max(initial=-1), over[over > high].min(initial=1)
+        within = frequencies[(frequencies > before) & (frequencies < after)]
+        if not band.at_most:
+            widened.append((float(within[0]), float(within[-1])))
+    return tuple(widened)
 
 
 def _is_step(lower: LpBand, upper: LpBand) -> bool:

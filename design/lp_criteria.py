@@ -57,7 +57,7 @@ def _raised(ratios: Floats, power: float) -> Floats:
 
 def _power_mean(errors: Floats, shares: Floats, power: float) -> float:
     largest = max(float(errors.max()), _TINY)
-    return largest * float(shares @ _raised(errors / largest, power)) ** (1 / power)
+    return largest * math.pow(shares @ _raised(errors / largest, power), 1 / power)
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,10 +52,10 @@ class LinearModel:
         return self._to_coefficients @ point
 
     def response(self, point: Floats) -> Floats | Complexes:
-        return self._basis @ point
+        return np.asarray(self._basis @ point)
 
     def jacobian(self, point: Floats) -> Floats | Complexes:
-        return self._basis
+        return np.asarray(self._basis)
 
     def second_derivatives(self, point: Floats, factors: Floats | Complexes) -> Floats:
         return np.zeros((len(point), len(point)))

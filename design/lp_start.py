@@ -61,13 +61,13 @@ def equation_error_starts(grid: Grid, zeros: int, poles: int, radius: float) -> 
     return [fit(targets[0], 1), *(fit(target, _ROUNDS) for target in targets)]
 
 
-def _least_phase(frequencies: Floats, gains: Floats, floor: float) -> Floats | Complexes:
+def _least_phase(frequencies: Floats, gains: Floats, floor: float) -> Complexes:
     """The phase of the minimum-phase filter with these gains, raised to a share of the largest."""
     size = grid_size(len(frequencies), fine=False)
     axis = fft.rfftfreq(size)
     levels = np.interp(axis, frequencies, np.log(np.maximum(gains / gains.max(), floor)))
     response = fft.rfft(spectral_factor(np.exp(2 * levels), size))
-    return direction(np.interp(frequencies, axis, response))
+    return np.asarray(direction(np.interp(frequencies, axis, response)), dtype=np.complex128)
 
 
 def _drawn_in(roots: Complexes, radius: float) -> Complexes:
