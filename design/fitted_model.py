@@ -145,7 +145,7 @@ class Spectra:
 
     def packed(self, values: Complexes) -> Floats:
         """One complex number for each mode, as reals in the order of the columns."""
-        return np.r_[values.real, values.imag[self._complex]]
+        return np.concatenate([values.real, values.imag[self._complex]])
 
     def unpacked(self, reals: Floats) -> Complexes:
         """The inverse of `packed`; a real mode gets no imaginary part."""

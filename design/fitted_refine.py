@@ -156,7 +156,7 @@ class _Solver:
     def _bounded(self, exponents: Complexes) -> Complexes:
         nepers = np.minimum(exponents.real * self._lengths, np.where(self._is_cut, MOST_GROWTH, -1))
         nepers[np.abs(nepers) < _LEAST_DAMPING] = -_LEAST_DAMPING
-        return np.maximum(nepers / self._lengths, -2) + 1j * exponents.imag
+        return np.asarray(np.maximum(nepers / self._lengths, -2) + 1j * exponents.imag)
 
     def _solved(self, basis: Complexes) -> tuple[Floats, float]:
         """The best taps and weights, and the residual that they leave."""

@@ -81,6 +81,8 @@ def _inner_peaks(
     """Add the mode's other signals to `peaks`, which holds its source's and its output's."""
     indices = range(mode.order)
     if mode.period is not None:
+        # The error weights cover the sum that is about to be replaced as well as the output.
+        peaks[mode.signal("state", 0)] = peaks[mode.name]
         # The auxiliary copy holds a part of the response, and errors no older than the length.
         own = sum(errors.get(mode.signal(role, i), 0) for role in ("aux", "feed") for i in indices)
         peaks[mode.signal("aux", 0)] = float(

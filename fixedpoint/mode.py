@@ -72,8 +72,8 @@ class Mode:
 
     @property
     def name(self) -> str:
-        """The signal that is the mode's output."""
-        return self.signal("state", 0)
+        """The signal that is the mode's output. Nothing but a refresh reads the sum before it."""
+        return self.signal("state" if self.period is None else "kept", 0)
 
     def signal(self, role: str, index: int) -> str:
         """The name of one of the mode's signals."""

@@ -20,7 +20,7 @@ from .impulse import exact_impulse
 from .mode import SLACK, Mode
 from .numbers import Rounding
 from .options import Precision
-from .stages import build_stages
+from .stages import build_stages, stage_nodes, stage_taps
 from .widths import Sizing, choose_widths
 
 _RARE_REFRESH = (64, 8)
@@ -79,11 +79,14 @@ class Quantized:
     @property
     def limit_cycle_lsb(self) -> int:
         """The largest output word that can persist once the input has been zero for long."""
-        if all(mode.is_exact or mode.period is not None for mode in self.modes):
-            return 0
-        inner = self.sizing.bound - self.sizing.shares.get(OUTPUT, 0)
-        last = self.sizing.shares.get(OUTPUT, 0)
-        return int(inner + max(last, self.graph.rounding.worst))
+        # Exact and refreshed modes come to rest with their source. Only the others run freely.
+        restless = {mode.name for mode in self.modes if not mode.is_exact and mode.period is None}
+        inner = 0.0
+        for stage in self.gains.stages:
+            if stage.name in restless or any(tap.source in restless for tap in stage_taps(stage)):
+                restless.add(stage.name)
+                inner += sum(self.sizing.shares.get(node.name, 0) for node in stage_nodes(stage))
+        return int(inner) if OUTPUT in restless else 0
 
 
 def quantize(

@@ -40,7 +40,7 @@ def with_poles(block: Recursive, a: Floats) -> Recursive:
     count = len(block.taps)
     echo = signal.lfilter([1.0], a, signal.unit_impulse(count))
     basis = np.column_stack([np.pad(echo, (lag, 0))[:count] for lag in range(len(block.b))])
-    return replace(moved, b=np.linalg.lstsq(basis, block.taps)[0])
+    return replace(moved, b=np.linalg.lstsq(basis, block.taps)[0].astype(np.float64))
 
 
 def sensitivities(network: Network, target: Target) -> list[Sensitivity]:
