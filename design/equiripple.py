@@ -28,6 +28,9 @@ _SPARE_WIDTH = 4
 _MOST_WIDTH = 12
 """In the same unit: the widest transition that double precision can see across."""
 
+_RETRY_SHARES = (0.7, 0.5, 0.35, 0.25)
+"""Where the exchange breaks down, it is run again with these shares of the widest transition."""
+
 
 def estimate_length(mask: Mask) -> int:
     """About how many taps the mask takes, from its hardest transition."""
@@ -37,21 +40,22 @@ def estimate_length(mask: Mask) -> int:
 def equiripple(mask: Mask, length: int) -> Fit[Fir]:
     """The symmetric filter of `length` taps that uses least of the mask.
 
-    `error` is its `Mask.usage`, which is above 1 if the length is too short.
+    `error` is its `Mask.usage`, which is above 1 if the length is too short. If `converged` is
+    false, a better filter may exist.
     """
     check_count(length, "length", 1, MAX_TAPS)
     if length % 2 == 0 and not _allows_even(mask):
         raise BadInputError(
             f"a mask that passes the Nyquist frequency needs an odd length, not {length}"
         )
-    return _judged(mask, exchange(_narrowed(mask, length), length))
+    return _best_of_length(mask, length, None)
 
 
 def shortest_fir(mask: Mask, usage: float = 1.0) -> Fit[Fir]:
     """The shortest symmetric filter whose `Mask.usage`, given as `error`, is at most `usage`.
 
     The result always keeps to that. If `converged` is false, a shorter one may exist: the exchange
-    broke down at some length, and the filter may be a Kaiser window design.
+    broke down just below this length, or at every length, which leaves a Kaiser window design.
     """
     check_tolerance(usage, "usage")
     estimate, width = _hardest(mask, usage)
@@ -72,21 +76,21 @@ class _Search:
 
     def __init__(self, mask: Mask, usage: float, slope: float) -> None:
         self.mask, self.usage, self.slope = mask, usage, slope
-        self.sound = True
+        self.sound = True  # Whether each search ended on a length proven to be too short.
 
     def shortest(self, length: int, longest: int) -> Fit[Fir] | None:
         """The shortest fit with the parity of `length`, which is the first one tried."""
         best, fails, holds = None, -(length % 2), longest + 2
         excess: dict[int, float] = {}
-        stride, held = 1, None
+        stride, held, proven = 1, None, True
         while holds - fails > 2:
-            fit = self._attempt(length)
+            fit = _best_of_length(self.mask, length, self.usage)
             excess[length] = math.log(max(fit.error / self.usage, 1e-9))
             met = fit.error <= self.usage
             if met:
                 best, holds = fit, length
             else:
-                fails = length
+                fails, proven = length, fit.converged
             # The usage falls in stairs, so a run of guesses on one side takes longer steps.
             stride, held = 2 * stride if met == held else 1, met
             if fails in excess and holds in excess and math.isfinite(excess[fails]):
@@ -96,13 +100,26 @@ class _Search:
             step = max(min(abs(excess[length]) / slope, length / 2), stride)
             length += 2 * math.ceil(step / 2) * (-1 if met else 1)
             length = min(max(length, fails + 2), holds - 2)
+        self.sound &= proven
         return best
 
-    def _attempt(self, length: int) -> Fit[Fir]:
-        fit = exchange(_narrowed(self.mask, length), length, goal=self.usage)
-        fit = _judged(self.mask, fit)
-        self.sound &= fit.converged or fit.error <= self.usage
-        return fit
+
+def _best_of_length(mask: Mask, length: int, goal: float | None) -> Fit[Fir]:
+    """Run the exchange; if rounding defeats it, pose a harder problem that is better conditioned.
+
+    That happens when very narrow bands lie between wide transitions.
+    """
+    posed = _narrowed(mask, length)
+    best = _judged(mask, exchange(posed, length, goal=goal))
+    widest = max((b.low - a.high for a, b in pairwise(posed.bands)), default=0)
+    for share in _RETRY_SHARES:
+        if best.converged or best.error <= (goal or 0):
+            break
+        retry = exchange(_narrowed(mask, length, widest=share * widest), length, goal=None)
+        best = min(best, replace(_judged(mask, retry), converged=False), key=lambda fit: fit.error)
+        if retry.converged:
+            break
+    return best
 
 
 def _judged(mask: Mask, fit: Fit[Fir]) -> Fit[Fir]:
@@ -142,7 +159,7 @@ def _hardest(mask: Mask, usage: float) -> tuple[float, float]:
     return max(((1 + needed / width, width) for needed, width in gaps), default=(1.0, NYQUIST))
 
 
-def _narrowed(mask: Mask, length: int) -> Mask:
+def _narrowed(mask: Mask, length: int, *, widest: float = NYQUIST) -> Mask:
     """The mask with its bands grown into transitions that are far wider than `length` needs.
 
     Such room saves next to no taps, and the exchange's first steps would overflow into it.
@@ -152,7 +169,7 @@ def _narrowed(mask: Mask, length: int) -> Mask:
     edges = mask.edges
     for index, (lower, upper) in enumerate(pairwise(mask.bands)):
         room = min(_needed_width(lower, upper, 1.0) + surplus + _SPARE_WIDTH, _MOST_WIDTH) / length
-        gap = upper.low - lower.high
+        gap, room = upper.low - lower.high, min(room, widest)
         # A band that is a single frequency gets a little width.
         grown = max(gap - room, 1e-5 * gap * (lower.low == lower.high or upper.low == upper.high))
         edges[2 * index + 1 : 2 * index + 3] += grown / 2, -grown / 2

@@ -15,6 +15,14 @@ UNEQUAL = Mask.standard("bandpass", (0.15, 0.25), (0.11, 0.36), deviation=0.01, 
 STAIRS = Mask((Band(0, 0.1, 1, 0.01), Band(0.15, 0.25, 0.5, 0.005), Band(0.3, 0.5, 0, 0.001)))
 NOTCH = Mask.standard("bandstop", (0.08, 0.16), (0.12, 0.12), deviation=0.01, attenuation_db=60)
 OPEN_ENDS = Mask((Band(0.02, 0.1, 1, 0.01), Band(0.16, 0.48, 0, 0.001)))
+SLIVERS = {
+    "bandpass": Mask.standard(
+        "bandpass", (0.25, 0.342), (1.25e-4, 0.492), deviation=3e-4, attenuation_db=90
+    ),
+    "bandstop": Mask.standard(
+        "bandstop", (0.055, 0.455), (0.305, 0.3051), deviation=2e-3, attenuation_db=105
+    ),
+}
 
 
 def regions(mask, points):
@@ -69,6 +77,17 @@ def test_a_wide_transition_does_not_overshoot():
     taps = shortest_fir(mask).filter.taps
     assert measured_usage(mask, taps) <= 1
     assert len(taps) < 1.05 * estimate_length(mask)
+
+
+@pytest.mark.parametrize("mask", SLIVERS.values(), ids=SLIVERS)
+def test_slivers_of_band_between_wide_transitions(mask):
+    fit = shortest_fir(mask)
+    length = len(fit.filter.taps)
+    assert fit.converged
+    assert measured_usage(mask, fit.filter.taps) <= 1
+    assert min(least_usage(mask, length - fewer) for fewer in (1, 2)) > 0.995
+    for longer in (33, 49):
+        assert measured_usage(mask, equiripple(mask, longer).filter.taps) <= 1
 
 
 def test_usage_leaves_a_margin():
