@@ -227,7 +227,8 @@ class Desired:
 def _samples(band: LpBand, density: float, finer: int) -> tuple[Floats, Floats]:
     """A band's frequencies, and the width that each stands for.
 
-    Ripples crowd towards the edges, so the even steps there are divided further.
+    Ripples crowd towards the edges, so the even steps there are divided further. An edge, where
+    the error is largest, also stands for half a step beyond the band, as on an even grid.
     """
     if band.low == band.high:
         return np.array([band.low], dtype=np.float64), np.array([1 / density])
