@@ -20,6 +20,9 @@ from .wav import open_wav
 
 _MAT_HEADER_BYTES = 128
 _MAT_COMPRESSED = 15
+_MAT_COMPLEX = 0x800
+_MAT_NUMERIC_CLASSES = range(6, 16)
+_MAT_NUMBER_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13)
 _MAT_NUMERIC = ("double", "single", "int", "uint")
 
 
@@ -64,7 +67,7 @@ def read_mat(path: Path, data: bytes) -> CoefficientFile:
         raise BadInputError(f"{path}: version 7.3 is not supported; save it with the option -v7")
     try:
         if 0 not in data[:4]:
-            _check_expansion(path, data)
+            _check_variables(path, data)
         with warnings.catch_warnings(action="ignore"):
             listing = scipy.io.whosmat(path, appendmat=False)
             names = [name for name, _, kind in listing if kind.startswith(_MAT_NUMERIC)]
@@ -102,14 +105,31 @@ def _numeric_array(path: Path, data: bytes) -> Array | None:
     return array.reshape(header.shape, order="F" if header.fortran_order else "C")
 
 
-def _check_expansion(path: Path, data: bytes) -> None:
-    """Measure what the compressed variables expand to, stopping at the limit."""
+def _check_variables(path: Path, data: bytes) -> None:
+    """Check each variable's tags, and measure what they expand to, stopping at the limit."""
     tag = "<II" if data[_MAT_HEADER_BYTES - 2 : _MAT_HEADER_BYTES] == b"IM" else ">II"
     position, expanded, count = _MAT_HEADER_BYTES, 0, 0
     while position + 8 <= len(data):
         kind, size = struct.unpack_from(tag, data, position)
+        variable = data[position : position + 8 + size]
         position, count = position + 8 + size, count + 1
         if kind == _MAT_COMPRESSED:
             room = MAX_EXPANDED_BYTES + 1 - expanded
-            expanded += len(zlib.decompressobj().decompress(data[position - size : position], room))
+            variable = zlib.decompressobj().decompress(variable[8:], room)
+            expanded += len(variable)
         check_container(path, expanded, count)
+        _check_number_types(variable, tag)
+
+
+def _check_number_types(variable: bytes, tag: str) -> None:
+    """SciPy looks an array's type code up unchecked, so a damaged one crashes the process."""
+    flags, _ = struct.unpack_from(tag, variable, 16)
+    if flags & 0xFF not in _MAT_NUMERIC_CLASSES:
+        return
+    position = 24
+    for part in ("shape", "name", "real", "imaginary")[: 4 if flags & _MAT_COMPLEX else 3]:
+        kind, size = struct.unpack_from(tag, variable, position)
+        # Up to four bytes are packed into the tag, with their count above the type code.
+        position += 8 if kind >> 16 else 8 + size + -size % 8
+        if part in ("real", "imaginary") and kind & 0xFFFF not in _MAT_NUMBER_TYPES:
+            raise ValueError(f"the {part} part of an array has an unknown type")

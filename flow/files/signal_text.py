@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...design.errors import BadInputError
-from .columns import axis_column
+from .columns import axis_column, names_axis
 from .decimal_marks import check_grouping, has_decimal_commas
 from .limits import MAX_TITLE_LINES, check_channels
 from .text import text_blocks
@@ -27,6 +27,9 @@ class SampleTable:
         self._width = 1 if self._is_list else len(rows[0].cells)
         # A row of units may stand between the names and the samples.
         headers = [row.words for row in titles[-2:] if len(row.words) == self._width]
+        names = titles[-1].words if titles and rows[0].wraps and not rows[0].depth else ()
+        if len(names) > len(rows[0].cells) and names_axis(names[0]):
+            raise BadInputError(f"{path}, line {rows[0].line}: a cell is empty; fill it")
         cells = [self._cells(row) for row in rows]
         check_grouping(path, [cell for row in cells for cell in row])
         self._axis = None

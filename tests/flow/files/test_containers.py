@@ -75,6 +75,16 @@ def test_archives_are_measured_before_they_are_expanded(tmp_path: Path) -> None:
             read_coefficients(path)
 
 
+def test_a_damaged_type_code_in_a_mat_file_is_named(tmp_path: Path) -> None:
+    path = tmp_path / "a.mat"
+    scipy.io.savemat(path, {"h": [0.5, 0.25]})
+    data = bytearray(path.read_bytes())
+    data[-24] = 0  # The tag before the two doubles.
+    path.write_bytes(data)
+    with pytest.raises(BadInputError, match=r"damaged .*unknown type"):
+        read_coefficients(path)
+
+
 def test_wav_impulse_response(tmp_path: Path) -> None:
     path = tmp_path / "a.wav"
     soundfile.write(path, [[0.5, 0.5], [-0.25, -0.25]], 44100, "PCM_24")

@@ -75,6 +75,7 @@ def test_columns_are_channels(tmp_path: Path, text: str) -> None:
         ("1,,3\n1,2,3\n", "line 1: a cell is empty"),
         ("1,5\n0,5\n", "decimal comma, or two numbers"),
         ("100\n1.505\n", "thousands separator"),
+        ("time,x\n0.1,\n0.2,\n", "line 2: a cell is empty"),
         ("1+2j\n", "complex"),
         ("only a title\n", "no samples"),
     ],
