@@ -74,10 +74,10 @@ def test_a_higher_p_in_one_band_lowers_its_peak():
 
 def test_odd_symmetry_gives_a_differentiator():
     bands = [LpBand(0, 0.4, 0, end_gain=0.8 * math.pi), LpBand(0.4, 0.5, 4, at_most=True)]
-    design = lp_iir(bands, 6, 2, p=10, delay=3.5, symmetry="odd").filter
+    design = lp_iir(bands, 9, 2, p=10, delay=4.5, symmetry="odd").filter
     times = np.arange(400)
     output = signal.sosfilt(design.to_sos(), np.sin(0.7 * times))
-    assert output[300:] == pytest.approx(0.7 * np.cos(0.7 * (times[300:] - 3.5)), abs=2e-3)
+    assert output[300:] == pytest.approx(0.7 * np.cos(0.7 * (times[300:] - 4.5)), abs=2e-3)
 
 
 def test_a_resonance_outside_the_bands_is_refused():
