@@ -42,3 +42,11 @@ def peak(values: Floats) -> float:
     left, middle, right = left[tops], middle[tops], right[tops]
     between = middle + (left - right) ** 2 / (8 * ((middle - left) + (middle - right)))
     return float(max(values.max(), between.max(initial=-np.inf)))
+
+
+def mean_delay(impulse: Floats) -> float:
+    """The group delay averaged over frequency with the weight |H|^2: the centre of the energy."""
+    energy = (impulse / np.abs(impulse).max()) ** 2
+    centre = float(np.sum(np.arange(len(impulse)) * energy) / energy.sum())
+    nearest_half = round(2 * centre) / 2
+    return nearest_half if abs(centre - nearest_half) < 1e-6 else centre

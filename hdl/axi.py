@@ -8,12 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from .arithmetic import resized
 from .counters import counter
+from .declarations import stream_ports
 from .filter import StreamFilter
-
-
-def padded(bits: int) -> int:
-    """The width of `tdata` for words of this many bits: whole bytes."""
-    return -(-bits // 8) * 8
 
 
 class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
@@ -25,17 +21,8 @@ class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
     def __init__(self, stream_filter: StreamFilter) -> None:
         self.filter = stream_filter
-        members = {}
-        for side, flow, back, bits in (
-            ("s_axis", In, Out, stream_filter.graph.input.bits),
-            ("m_axis", Out, In, stream_filter.graph.output_bits),
-        ):
-            members[f"{side}_tdata"] = flow(padded(bits))
-            members[f"{side}_tvalid"] = flow(1)
-            members[f"{side}_tready"] = back(1)
-            if stream_filter.hardware.channels > 1:
-                members[f"{side}_tlast"] = flow(1)
-        super().__init__(members)
+        ports = stream_ports(stream_filter.graph, stream_filter.hardware.channels)
+        super().__init__({p.name: (In if p.is_input else Out)(p.bits) for p in ports})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -1,0 +1,116 @@
+"""The typical error at the output, beside the worst case: its RMS for a noise input.
+
+Each rounding is taken for a white error. This is a prediction, and no promise rests on it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ..design.arrays import Floats, overlay
+from ..design.network import convolve
+from .bound import dropped_bits, leftovers
+from .gains import Gains, paths_into
+from .graph import INPUT, OUTPUT, Sum
+from .mode import Mode
+from .numbers import Rounding
+from .quantize import Quantized
+
+_Entry = tuple[str, int, float]
+"""An error enters this node, after this delay, times this weight."""
+
+
+def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> float:
+    """The RMS error in output LSBs, for white input of `input_rms` times full scale."""
+    graph, route = quantized.graph, _routes(quantized.gains)
+    power = mean = 0.0
+
+    def arriving(entries: list[_Entry]) -> Floats:
+        return overlay([np.pad(weight * route(node), (delay, 0)) for node, delay, weight in entries])
+
+    # Products that narrow one signal alike share one error, and so do all rounded tail constants.
+    narrowed: dict[tuple[object, ...], list[_Entry]] = defaultdict(list)
+    leaks: dict[str, list[_Entry]] = defaultdict(list)
+    for node in graph.nodes:
+        if dropped := dropped_bits(graph, node):
+            bias, variance = _rounding_moments(graph.rounding, dropped)
+            response = route(node.name)[:: node.stride] * graph.formats[node.name].lsb
+            power += variance * _energy(response)
+            mean += bias * float(response.sum())
+        if not isinstance(node, Sum):
+            continue
+        misses = leftovers(node, quantized.sizing.ideal[node.name])
+        for term, miss in zip(node.terms, misses, strict=True):
+            if term.dropped:
+                gap = term.mirror and (term.mirror.delay - term.tap.delay, term.mirror_sign)
+                step = graph.operand(term).lsb * math.sqrt((1 - 4.0**-term.dropped) / 3)
+                key = (node.stride, term.tap.source, term.dropped, gap)
+                narrowed[key].append((node.name, term.tap.delay, float(term.constant) * step))
+            if miss:
+                leaks[term.tap.source].append((node.name, term.tap.delay, miss * input_rms))
+    for (_, source, *_), entries in narrowed.items():
+        power += _energy(arriving(entries)[:: graph.strides[str(source)]])
+    if leaks:
+        for name, response, _ in quantized.gains.responses(INPUT):
+            if name in leaks:
+                power += _energy(convolve(response, arriving(leaks[name])))
+    return math.sqrt(power + mean**2) / graph.output.lsb
+
+
+def _energy(response: Floats) -> float:
+    return float(np.sum(response**2))
+
+
+def _rounding_moments(rounding: Rounding, dropped: int) -> tuple[float, float]:
+    """Mean and variance of the error, in LSBs, when the dropped bits are random."""
+    step = 2.0**-dropped
+    if rounding is Rounding.HALF_EVEN:
+        return 0.0, (1 + 2 * step**2) / 12
+    return step / 2 - (rounding is Rounding.TRUNCATE) / 2, (1 - step**2) / 12
+
+
+def _routes(gains: Gains) -> Callable[[str], Floats]:
+    """For any node, the response from an error made there to the output."""
+    onward = {OUTPUT: np.ones(1)}
+    for stage in reversed(gains.stages):
+        for path in paths_into(stage):
+            if path.source != INPUT:
+                behind = convolve(onward[stage.name], path.taps, path.stride, path.delay)
+                onward[path.source] = overlay([behind, onward.get(path.source, np.zeros(1))])
+    inner = {
+        stage.signal(role, index): (stage, role, index)
+        for stage in gains.stages
+        if isinstance(stage, Mode)
+        for role in ("state", "aux", "feed", "kept")
+        for index in range(stage.order)
+    }
+
+    @cache
+    def through(mode: Mode, role: str) -> Floats:
+        echo = mode.echo * np.sqrt(_still_visible(mode, role))
+        return convolve(onward[mode.name], echo, mode.block.stride)
+
+    def route(name: str) -> Floats:
+        if name not in inner:
+            return onward[name]
+        mode, role, index = inner[name]
+        return np.pad(through(mode, role), (index * mode.block.stride, 0))
+
+    return route
+
+
+def _still_visible(mode: Mode, role: str) -> Floats:
+    """For each age, the share of a signal's errors that the mode's output shows at that age."""
+    age = np.arange(len(mode.echo), dtype=np.float64)
+    if mode.period is None:
+        return np.ones(len(age))
+    period, length = mode.period, mode.block.length or 0
+    in_state = np.maximum(period - age, 0)
+    from_aux = np.maximum(np.minimum(age + 1, length) - np.maximum(age + 1 - period, 0), 0)
+    counts = {"state": in_state, "aux": from_aux, "feed": in_state + from_aux, "kept": age < period}
+    return np.asarray(counts[role] / period)
