@@ -5,17 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..design.arrays import Floats
 from ..design.bisection import loosest
 from ..design.errors import BadInputError, DesignError
-from ..design.network import Block, Fir, Network, blocks, map_blocks
+from ..design.network import Block, Fir, Network, Recursive, blocks, map_blocks
 from ..design.plan import Design
 from ..design.target import Target
 from .mode import is_lasting, split_feedback
 from .numbers import TILE
+from .refit import Refit, can_refit
 from .sensitivity import Sensitivity, sensitivities, with_poles
 
 _TILE_SHARE = 0.8
@@ -31,14 +33,15 @@ _Shorten = Callable[[Floats, Floats, int], Floats]
 
 def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> Network:
     """The design's network with the cheapest coefficients found that keep usage within `limit`."""
-    found = sensitivities(design.network, target)
+    apply = _jointly if can_refit(design.network) else _separately
+    shortened_by = apply(design.network, target)
     used = design.usage(target)
 
     def quantized(tile_price: float, bit_error: float) -> Network:
         def shorten(values: Floats, sensitivity: Floats, operand_tiles: int) -> Floats:
             return _shortened(values, sensitivity, 2**tile_price * operand_tiles, 2**bit_error)
 
-        return _apply(design.network, found, shorten)
+        return shortened_by(shorten)
 
     def within(usage: float, tile_price: float, bit_error: float) -> bool:
         try:
@@ -76,6 +79,36 @@ def pinned_coefficients(network: Network, bits: int) -> Network:
         ) from error
 
 
+def _separately(network: Network, target: Target) -> Callable[[_Shorten], Network]:
+    return partial(_apply, network, sensitivities(network, target))
+
+
+def _jointly(network: Network, target: Target) -> Callable[[_Shorten], Network]:
+    refit = Refit(network, target)
+    sensitivity = refit.feedback_sensitivities()
+
+    def apply(shorten: _Shorten) -> Network:
+        remaining = iter(sensitivity)
+
+        def move(block: Block) -> Block:
+            own = next(remaining)
+            return block if isinstance(block, Fir) else _with_short_poles(block, own, shorten)
+
+        def rounded(block: Block, value: float, own: float) -> float:
+            operand = _TAP_OPERAND if isinstance(block, Fir) else _FEED_OPERAND
+            return float(shorten(np.array([value]), np.array([own]), operand)[0])
+
+        return refit.rounded(map_blocks(network, move), rounded)
+
+    return apply
+
+
+def _with_short_poles(block: Recursive, sensitivity: Floats, shorten: _Shorten) -> Recursive:
+    whole, rest = np.array([split_feedback(value) for value in block.a[1:].tolist()]).T
+    operand = _REFRESHED_OPERAND if is_lasting(block) else _FEEDBACK_OPERAND
+    return with_poles(block, np.r_[1, whole + shorten(rest, sensitivity, operand)])
+
+
 def _apply(network: Network, found: list[Sensitivity], shorten: _Shorten) -> Network:
     remaining = iter(found)
 
@@ -83,9 +116,7 @@ def _apply(network: Network, found: list[Sensitivity], shorten: _Shorten) -> Net
         own = next(remaining)
         if isinstance(block, Fir):
             return replace(block, taps=shorten(block.taps, own.forward, _TAP_OPERAND))
-        whole, rest = np.array([split_feedback(value) for value in block.a[1:].tolist()]).T
-        operand = _REFRESHED_OPERAND if is_lasting(block) else _FEEDBACK_OPERAND
-        moved = with_poles(block, np.r_[1, whole + shorten(rest, own.feedback, operand)])
+        moved = _with_short_poles(block, own.feedback, shorten)
         return replace(moved, b=shorten(moved.b, own.forward, _FEED_OPERAND))
 
     return map_blocks(network, change)

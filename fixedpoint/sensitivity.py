@@ -66,19 +66,20 @@ def sensitivities(network: Network, target: Target) -> list[Sensitivity]:
     ]
 
 
-def _of_recursion(block: Recursive, frequencies: Floats, weight: Floats) -> Sensitivity:
-    order = len(block.b)
-    unit = replace(block, b=np.ones(1)).response(frequencies)
-    forward = np.full(order, float((np.abs(unit) * weight).max()))
+def feedback_slopes(block: Recursive, frequencies: Floats) -> Complexes:
+    """A column for each of a[1:]: how the response moves with it, the numerator following."""
     # Small enough to be linear over the whole length, large enough to stand above rounding.
     step = 1e-12
-    before = block.response(frequencies)
-    feedback = []
-    for index in range(1, order + 1):
-        a = block.a + step * signal.unit_impulse(order + 1, index)
-        change = with_poles(block, a).response(frequencies) - before
-        feedback.append(float((np.abs(change) * weight).max()) / step)
-    return Sensitivity(forward, np.array(feedback))
+    moved = [with_poles(block, block.a + step * row) for row in np.eye(len(block.a))[1:]]
+    after = np.column_stack([other.response(frequencies) for other in moved])
+    return np.asarray((after - block.response(frequencies)[:, None]) / step)
+
+
+def _of_recursion(block: Recursive, frequencies: Floats, weight: Floats) -> Sensitivity:
+    unit = replace(block, b=np.ones(1)).response(frequencies)
+    forward = np.full(len(block.b), float((np.abs(unit) * weight).max()))
+    feedback = np.abs(feedback_slopes(block, frequencies)) * weight[:, None]
+    return Sensitivity(forward, feedback.max(axis=0))
 
 
 def _surroundings(
