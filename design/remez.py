@@ -23,6 +23,7 @@ from .remez_start import first_reference
 from .spectrum import response_at
 
 _STEPS = 80
+_STALLS = 4
 _SETTLED = 2e-5
 _ROUGHLY = 1e-2
 _ROUNDING = 5e-9
@@ -38,27 +39,33 @@ def exchange(mask: Mask, length: int, *, goal: float | None = None) -> Fit[Fir]:
     """
     reference = first_reference(mask, length)
     signs: Floats = np.resize([1.0, -1.0], len(reference))
-    best, errors, floor = np.zeros(length), [math.inf], -math.inf
-    for _ in range(_STEPS):
+    best, errors, floor, stalls = np.zeros(length), [math.inf], -math.inf, 0
+    for step in range(_STEPS):
         with np.errstate(all="ignore"):
             taps, level = _levelled(mask, length, reference, signs)
         if not np.isfinite(taps).all():
             break
-        if level < 0:
+        # The first signs are a guess. Later ones may stand in a transition, where a limit is
+        # one-sided and a flipped level would be no lower bound.
+        if level < 0 and step == 0:
             signs, level = -signs, -level
         peaks = _peaks(mask, taps)
         errors.append(float(peaks[2].max()))
         error = min(errors)
         if errors[-1] == error:
             best = taps
-        if level <= floor:  # Only rounding keeps the level from rising.
+        # Only rounding keeps the level from rising, but a ripple that changes band barely lifts it.
+        stalls += level <= floor
+        if stalls > _STALLS:
             break
-        floor = level
+        floor = max(floor, level)
         decided = goal is not None and not floor <= goal < error
         if error <= floor * (1 + (_ROUGHLY if decided else _SETTLED)):
             break
         held = np.array([reference, signs, np.full(len(reference), level)])
-        reference, signs = _alternating(np.hstack([held, peaks[:, peaks[2] > level]]), len(signs))
+        # Rounding can flip the sign at a band edge that is held; no frequency may enter twice.
+        fresh = (peaks[2] > level) & ~np.isin(peaks[0], reference)
+        reference, signs = _alternating(np.hstack([held, peaks[:, fresh]]), len(signs))
         if len(reference) < held.shape[1]:
             break
     noise = _ROUNDING * mask.top_band.gain / min(band.deviation for band in mask.bands)

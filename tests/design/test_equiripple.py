@@ -86,8 +86,15 @@ def test_slivers_of_band_between_wide_transitions(mask):
     assert fit.converged
     assert measured_usage(mask, fit.filter.taps) <= 1
     assert min(least_usage(mask, length - fewer) for fewer in (1, 2)) > 0.995
-    for longer in (33, 49):
+    for longer in (33, 49, 63):
         assert measured_usage(mask, equiripple(mask, longer).filter.taps) <= 1
+
+
+def test_a_ripple_that_must_cross_the_whole_passband():
+    mask = Mask((Band(0, 0.450825, 1, 0.0974), Band(0.463595, 0.5, 0, 4.271e-6)))
+    fit = equiripple(mask, 230)
+    assert fit.converged
+    assert measured_usage(mask, fit.filter.taps) <= 1
 
 
 def test_usage_leaves_a_margin():
