@@ -51,7 +51,9 @@ def _significant_span(match: Match, usage: float) -> tuple[int, int]:
 
     def within(log_level: float) -> bool:
         first, last = span(log_level)
-        return match.usage(match.impulse[first : last + 1], match.delay - first, fine=False) <= usage
+        return (
+            match.usage(match.impulse[first : last + 1], match.delay - first, fine=False) <= usage
+        )
 
-    found = loosest(within, -60, 0, within=0.05)
-    return (0, len(sizes) - 1) if found is None else span(found)
+    found = loosest(within, -60, 0, within=0.05) if usage else None
+    return span(-700 if found is None else found)

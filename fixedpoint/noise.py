@@ -31,7 +31,9 @@ def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> fl
     power = mean = 0.0
 
     def arriving(entries: list[_Entry]) -> Floats:
-        return overlay([np.pad(weight * route(node), (delay, 0)) for node, delay, weight in entries])
+        return overlay(
+            [np.pad(weight * route(node), (delay, 0)) for node, delay, weight in entries]
+        )
 
     # Products that narrow one signal alike share one error, and so do all rounded tail constants.
     narrowed: dict[tuple[object, ...], list[_Entry]] = defaultdict(list)

@@ -14,11 +14,13 @@ class Core(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
     It begins work only while `room` is high, and strobes `promised` when that work will give an
     output. At most `in_flight` outputs are under way, and each comes `latency` clocks after its
-    last input unless that had to wait for its turn.
+    last input unless that had to wait for its turn. Its multipliers work out `products` for each
+    input word.
     """
 
     latency: int
     in_flight: int
+    products: float
 
     def __init__(self, graph: Graph) -> None:
         result = stream.Signature(signed(graph.formats[OUTPUT].bits), always_ready=True)

@@ -53,6 +53,7 @@ class Datapath(Core):
         self._lines: dict[str, dict[int, Signal]] = {}
         self._ready: dict[str, int] = {}
 
+        self.products = 0.0
         groups = loop_groups(graph)
         self._ages: dict[str, set[int]] = defaultdict(set)
         for group in groups:
@@ -229,6 +230,7 @@ class Datapath(Core):
                 if base + shift + chunk.low < exact.bits:
                     part_item = replace(operand, value=part)
                     product = self._multipliers.multiply(line, part_item, factor, alone=alone)
+                    self.products += 1 / node.stride
                     addends.append(Addend(product, base + shift + chunk.low))
         return [addend for addend in addends if addend.shift < exact.bits]
 

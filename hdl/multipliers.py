@@ -37,11 +37,6 @@ class Multipliers:
         self._pools: dict[int, list[_Shared]] = {0: [], _PIPELINED: []}
         self._open: dict[int, list[_Shared]] = {0: [], _PIPELINED: []}
 
-    @property
-    def turns_taken(self) -> int:
-        """Multiplications in each period."""
-        return sum(unit.busy.bit_count() for pool in self._pools.values() for unit in pool)
-
     def multiply(self, line: Timeline, operand: Timed, factor: int, *, alone: bool) -> Timed:
         """operand * factor, on a multiplier of its own if `alone`."""
         if alone or line.spacing == 1:

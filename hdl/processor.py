@@ -69,6 +69,7 @@ class Processor(Core):
         is_due = main.when("output", {output.time: "valid"}) & ~sequencer.clearing
         m.d.sync += [self.o.payload.eq(wires[output.source]), self.o.valid.eq(is_due)]
         main.finish()
+        self.products = sum(len(p.job.products) / p.job.stride for p in schedule.placements)
         self.latency = output.time + 4
         self.in_flight = output.time // schedule.period + 2
 

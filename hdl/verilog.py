@@ -34,11 +34,15 @@ _WAIVERS = {
 
 @dataclass(frozen=True)
 class Verilog:
-    """The file's text, its latency in clocks, and the multipliers and memories that it infers."""
+    """The file's text, its latency in clocks, and the multipliers and memories that it infers.
+
+    `multiplier_use` is the share of clocks on which the multipliers work, at the full rate.
+    """
 
     text: str
     latency: int
     inventory: Inventory
+    multiplier_use: float
 
 
 def to_verilog(
@@ -56,7 +60,10 @@ def to_verilog(
         lines += [f"// Lint waiver: {reason}.", f"/* verilator lint_off {rule} */"]
     lines += ["", readable(_yosys(_SCRIPT.format(netlist)))]
     lines += [f"/* verilator lint_on {rule} */" for rule in _WAIVERS]
-    return Verilog("\n".join(lines) + "\n", stream_filter.latency, inventory_of(netlist))
+    inventory = inventory_of(netlist)
+    capacity = len(inventory.multipliers) * stream_filter.hardware.clocks_per_sample
+    use = stream_filter.core.products / capacity if capacity else 0.0
+    return Verilog("\n".join(lines) + "\n", stream_filter.latency, inventory, use)
 
 
 @contextmanager

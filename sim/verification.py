@@ -54,7 +54,9 @@ def verify_verilog(
     or else of the noise: a trace of everything would take gigabytes.
     """
     simulator = choose_simulator(simulator)
-    chosen = chosen or scenarios(subject.graph, subject.quantized.impulse, subject.hardware.channels)
+    chosen = chosen or scenarios(
+        subject.graph, subject.quantized.impulse, subject.hardware.channels
+    )
     outcomes, _ = _simulate(subject, sources, simulator, chosen, None)
     if waves is not None:
         noise = next((scenario for scenario in chosen if scenario.name == "noise"), chosen[0])
@@ -66,7 +68,11 @@ def verify_verilog(
 
 
 def _simulate(
-    subject: Subject, sources: list[Path], simulator: str, chosen: list[Scenario], waves: Path | None
+    subject: Subject,
+    sources: list[Path],
+    simulator: str,
+    chosen: list[Scenario],
+    waves: Path | None,
 ) -> tuple[tuple[Outcome, ...], Path | None]:
     with tempfile.TemporaryDirectory(prefix="fewtaps") as temporary:
         folder, model = Path(temporary), Model(subject.graph)
@@ -85,7 +91,9 @@ def _simulate(
         outcomes = tuple(Outcome(**json.loads(line)) for line in lines)
         if len(outcomes) < len(chosen) and not (outcomes and outcomes[-1].failure):
             ending = (folder / "run.log").read_text(errors="replace").strip()[-1500:]
-            raise FewtapsError(f"the simulation ended during {chosen[len(outcomes)].name}:\n{ending}")
+            raise FewtapsError(
+                f"the simulation ended during {chosen[len(outcomes)].name}:\n{ending}"
+            )
         if waves and trace:
             return outcomes, Path(shutil.move(trace, waves.with_suffix(trace.suffix)))
         return outcomes, None

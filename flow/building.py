@@ -1,0 +1,183 @@
+"""From a spec to a filter, and from the filter to its build folder."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..design.arrays import Floats
+from ..design.plan import Design
+from ..design.qmf import in_step
+from ..fixedpoint.graph import Graph
+from ..fixedpoint.quantize import Quantized
+from ..hdl.declarations import all_ports, vhdl_component
+from ..hdl.filter import StreamFilter
+from ..hdl.verilog import Verilog, to_verilog
+from ..sim.driver import testbench_files
+from ..sim.model import Model
+from . import design_file
+from .candidate import Candidate
+from .design_file import DesignFile
+from .figures import Record
+from .files.export import coe_text, csv_text, mif_text
+from .folder import check_writable, replace_files
+from .header import spec_lines, verilog_header
+from .ownership import earlier_files
+from .report import report_of
+from .search import Choice, Progress, search
+from .spec.document import Spec, naming
+from .spec.responses import QMF_PARTS, Qmf
+
+if TYPE_CHECKING:
+    from .plots import Plots
+
+
+@dataclass(frozen=True, eq=False)
+class Filter:
+    """A designed and quantized filter. `others` holds the rest of a filter bank, by part."""
+
+    spec: Spec
+    _choice: Choice
+    _notes: tuple[str, ...]
+    others: dict[str, Filter] = field(default_factory=dict)
+
+    @property
+    def quantized(self) -> Quantized:
+        """The design in fixed point, with its cost and its error bounds."""
+        return self._choice.winner.quantized
+
+    @property
+    def design(self) -> Design:
+        """The float design."""
+        return self.quantized.design
+
+    @property
+    def graph(self) -> Graph:
+        """The signal-flow graph."""
+        return self.quantized.graph
+
+    @property
+    def impulse(self) -> Floats:
+        """The impulse response with the coefficients as quantized."""
+        return self.quantized.impulse
+
+    @cached_property
+    def report(self) -> Record:
+        """What report.json holds."""
+        return report_of(self.spec, self._choice, self._verilog, self._notes)
+
+    def model(self) -> Model:
+        """A new bit-true model, at rest."""
+        return Model(self.graph)
+
+    def component(self) -> StreamFilter:
+        """A new Amaranth component."""
+        return StreamFilter(self.graph, self.spec.layout())
+
+    def verilog(self) -> str:
+        """The text of the Verilog file."""
+        return self._verilog.text
+
+    def plots(self) -> Plots:
+        """Matplotlib figures of the response."""
+        from .plots import Plots  # Matplotlib takes a second to import
+
+        return Plots(self._choice.winner, self.spec.sample_rate)
+
+    def write(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write the build folder, and return the paths. An earlier build there is replaced."""
+        folder, files = Path(folder), self._files()
+        replace_files(folder, files, earlier_files(folder, self.spec.name, self.verilog()))
+        return [folder / name for name in files]
+
+    @cached_property
+    def _header(self) -> list[str]:
+        return verilog_header(self.spec, self._choice.winner)
+
+    @cached_property
+    def _verilog(self) -> Verilog:
+        return to_verilog(self.graph, self.spec.name, self.spec.layout(), header=self._header)
+
+    def _files(self) -> dict[str, str]:
+        from .datasheet import datasheet
+
+        spec, name, hardware = self.spec, self.spec.name, self.spec.layout()
+        files = {
+            f"{name}.v": self.verilog(),
+            f"{name}.vhd": vhdl_component(name, all_ports(self.graph, hardware.channels)),
+            **testbench_files(name, self.graph, hardware, len(self.impulse)),
+            "impulse.txt": "".join(f"{value!r}\n" for value in self.impulse.tolist()),
+            "report.html": datasheet(self.report, self._choice.winner, spec_lines(spec)),
+        }
+        if self.impulse.any():
+            exports = {"coe": coe_text, "mif": mif_text, "csv": csv_text}
+            files |= {f"impulse.{suffix}": text(self.impulse) for suffix, text in exports.items()}
+        for part, other in self.others.items():
+            files |= {f"{part}/{inner}": text for inner, text in other._files().items()}
+        names = [*files, "report.json", design_file.FILE_NAME]
+        stored = DesignFile(
+            name=name,
+            spec=spec.to_dict(),
+            sample_rate=spec.sample_rate,
+            hardware=hardware,
+            graph=self.graph,
+            network=self.design.network,
+            delay_samples=self.design.delay,
+            error_bound_lsb=self.quantized.error_bound_lsb,
+            float_error_bound_lsb=self.quantized.float_error_bound_lsb,
+            header=self._header,
+            files=names,
+        )
+        report = json.dumps(self.report | {"files": names}, indent=1) + "\n"
+        return files | {"report.json": report, design_file.FILE_NAME: stored.text()}
+
+
+def design_filter(spec: Spec | str | PathLike[str], *, progress: Progress | None = None) -> Filter:
+    """Design and quantize what a spec or a spec file asks for. Nothing is written."""
+    spec = spec if isinstance(spec, Spec) else Spec.load(spec)
+    tell = progress or (lambda _: None)
+    if isinstance(spec.filter, Qmf) and spec.filter.part is None:
+        return _filter_bank(spec, tell)
+    problem = spec.problem()
+    for note in (*spec.warnings, *problem.notes):
+        tell(note)
+    return Filter(spec, search(spec, problem, tell), problem.notes)
+
+
+def check_folder(spec: Spec, folder: Path) -> None:
+    """Fail now, and not after the search, if the folder cannot take the build."""
+    names = [f"{spec.name}.v", "impulse.txt", "report.html", "report.json", design_file.FILE_NAME]
+    check_writable(folder, names, earlier_files(folder, spec.name, None))
+
+
+def _filter_bank(spec: Spec, progress: Progress) -> Filter:
+    """All four filters. Aliasing cancels only if the two on each side have one delay."""
+    filters = {}
+    for part in QMF_PARTS:
+        label = part.replace("-", "_")
+        own = spec.changed(
+            part=part,
+            name=None if part == QMF_PARTS[0] else f"{spec.name[:49]}_{label}",
+            decimation=1 if part.startswith("synthesis") else None,
+        )
+        progress(f"the {part} filter")
+        filters[label] = design_filter(own, progress=progress)
+    labels = list(filters)
+    for pair in (labels[:2], labels[2:]):
+        designs = in_step(*(filters[label].design for label in pair))
+        for label, design in zip(pair, designs, strict=True):
+            filters[label] = _with_design(filters[label], design)
+    return replace(filters.pop(labels[0]), others=filters)
+
+
+def _with_design(found: Filter, design: Design) -> Filter:
+    if design.delay == found.design.delay:
+        return found
+    problem = found.spec.problem()
+    with naming(found.spec.path):
+        winner = Candidate.of(design, problem, found.spec).confirmed()
+    return replace(found, _choice=replace(found._choice, winner=winner))

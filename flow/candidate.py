@@ -1,0 +1,94 @@
+"""One design in fixed point, as the search and the report see it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..design.errors import DesignError
+from ..design.lookahead import with_lookahead
+from ..design.plan import Design
+from ..design.target import Target
+from ..fixedpoint.quantize import Quantized, confirmed, quantize
+from .problem import Problem
+from .spec.document import Spec
+
+MAX_MEMORY_BITS = 1 << 28
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most delay, in samples, and delay memory, in bits, that a result may have."""
+
+    delay: float = math.inf
+    memory_bits: float = math.inf
+
+    def excess(self, delay: float, memory_bits: int = 0) -> str | None:
+        """Which limit these figures exceed, if any."""
+        if delay > self.delay:
+            return f"a delay of {delay:,.6g} samples, over {self.delay:,.6g}"
+        if memory_bits > self.memory_bits:
+            return f"{memory_bits:,} bits of memory, over {self.memory_bits:,.0f}"
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A quantized design and its target."""
+
+    quantized: Quantized
+    target: Target
+
+    @classmethod
+    def of(cls, design: Design, problem: Problem, spec: Spec) -> Candidate:
+        """Quantize a design as the spec asks."""
+        target = None if problem.is_exact and design.structure == "fir" else problem.target
+        quantized = quantize(design, target, spec.precision(), decimation=spec.filter.decimation)
+        return cls(quantized, problem.target)
+
+    def confirmed(self) -> Candidate:
+        """Checked on the fine grid, and tightened if it missed."""
+        return Candidate(confirmed(self.quantized, self.target), self.target)
+
+    @cached_property
+    def usage(self) -> float:
+        """The share of the target's tolerance that the quantized response takes."""
+        return self.target.usage(self.quantized.impulse, self.quantized.design.delay)
+
+    @property
+    def shortfalls(self) -> list[str]:
+        """How pinned widths break the promise. Widths that fewtaps chooses never do."""
+        quantized, found = self.quantized, []
+        if not quantized.precision.is_pinned:
+            return []
+        if self.usage > 1:
+            found.append(f"the response takes {self.usage:.3g} times its tolerance")
+        if quantized.error_bound_lsb > (allowed := quantized.precision.max_error_lsb):
+            found.append(
+                f"the error bound is {quantized.error_bound_lsb:.4g} LSB, over the {allowed:g} allowed"
+            )
+        return found
+
+    def excess(self, limits: Limits) -> str | None:
+        """Which limit it exceeds, if any."""
+        return limits.excess(self.quantized.design.delay, self.quantized.cost.memory_bits)
+
+
+def stated_limits(spec: Spec) -> Limits:
+    """The spec's own limits, and fewtaps's on memory."""
+    delay, memory = spec.filter.max_delay, spec.hardware.max_memory_bits
+    most = MAX_MEMORY_BITS // spec.hardware.channels
+    return Limits(
+        math.inf if delay is None else delay, most if memory is None else min(memory, most)
+    )
+
+
+def pipelined(design: Design, spec: Spec, target: Target) -> Design:
+    """The design with the look-ahead that the spec asks for."""
+    if spec.hardware.lookahead == 1:
+        return design
+    design = with_lookahead(design, spec.hardware.lookahead)
+    if design.usage(target) >= 1:
+        raise DesignError("look-ahead blurs the ends of its modes, and it then misses its target")
+    return design

@@ -1,0 +1,50 @@
+"""report.html: one file that shows everything about a build, and needs no network."""
+
+from __future__ import annotations
+
+import base64
+import io
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ..hdl.declarations import all_ports, instantiation
+from ..hdl.templating import render
+from . import summary
+from .candidate import Candidate
+from .diagram import diagram
+from .figures import Record
+from .plots import Plots
+
+
+def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
+    """The page."""
+    plots = Plots(winner, report["sample_rate"])
+    ports = all_ports(winner.quantized.graph, report["channels"])
+    figures = (
+        plots.response,
+        plots.passband,
+        plots.group_delay,
+        plots.impulse,
+        plots.poles_and_zeros,
+    )
+    return render(
+        __file__,
+        "report.html.j2",
+        report=report,
+        summary=summary,
+        figure=summary.figure,
+        plots=[(draw.__name__.replace("_", " "), _data_address(draw())) for draw in figures],
+        diagram=diagram(winner.quantized.design.network),
+        ports=ports,
+        instantiation=instantiation(report["name"], ports),
+        spec="\n".join(spec_lines),
+    )
+
+
+def _data_address(figure: Figure) -> str:
+    image = io.BytesIO()
+    # A fixed salt and no date: the same spec gives the same bytes.
+    with matplotlib.rc_context({"svg.hashsalt": "fewtaps", "svg.fonttype": "none"}):
+        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()

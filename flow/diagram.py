@@ -1,0 +1,53 @@
+"""A block diagram of a float design, as nested boxes that the datasheet lays out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..design.network import Fir, Network, Parallel, Series
+
+
+@dataclass(frozen=True)
+class Box:
+    """`kind` is "series" or "parallel" for a group of `parts`, and else says how a block looks."""
+
+    kind: str
+    lines: tuple[str, ...] = ()
+    parts: tuple[Box, ...] = ()
+
+
+def diagram(network: Network) -> Box:
+    """A chain of factors whose spacing doubles is one box, as a cascade has hundreds."""
+    if isinstance(network, Series | Parallel):
+        parts = [diagram(part) for part in network.parts]
+        if isinstance(network, Series):
+            parts = [_chain(run) if len(run) > 1 else diagram(run[0]) for run in _runs(network)]
+        kind = "series" if isinstance(network, Series) else "parallel"
+        return parts[0] if len(parts) == 1 else Box(kind, parts=tuple(parts))
+    details = [f"every {network.stride:,}"] * (network.stride > 1)
+    details += [f"delayed {network.delay:,}"] * (network.delay > 0)
+    if isinstance(network, Fir):
+        taps = np.count_nonzero(network.taps)
+        return Box("fir", ("gain" if taps == 1 else f"FIR, {taps:,} taps", *details))
+    grows = network.radius > 1 + 1e-7
+    cut = [f"cut at {network.length * network.stride:,}"] if network.length else []
+    title = f"{'reversed mode' if grows else 'mode'}, radius {network.radius:.5f}"
+    return Box("growing" if grows else "mode", (title, ", ".join([*cut, *details])))
+
+
+def _runs(series: Series) -> list[list[Network]]:
+    runs: list[list[Network]] = []
+    for part in series.parts:
+        last = runs[-1][-1] if runs else None
+        if isinstance(part, Fir) and isinstance(last, Fir) and part.stride == 2 * last.stride:
+            runs[-1].append(part)
+        else:
+            runs.append([part])
+    return runs
+
+
+def _chain(run: list[Network]) -> Box:
+    strides = [part.stride for part in run if isinstance(part, Fir)]
+    return Box("chain", (f"{len(run)} FIR factors", f"spaced {strides[0]:,} to {strides[-1]:,}"))

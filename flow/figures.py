@@ -1,0 +1,118 @@
+"""A design's poles, modes and registers as plain tables, for report.json and the datasheet."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..design import mode_figures
+from ..design.network import Fir, blocks
+from ..design.operations import operation_counts
+from ..design.plan import Design
+from ..fixedpoint.bound import dropped_bits
+from ..fixedpoint.graph import INPUT, OUTPUT, Refresh
+from ..fixedpoint.mode import Mode
+from ..fixedpoint.quantize import Quantized
+
+Record = dict[str, Any]
+
+
+def float_design(design: Design) -> Record:
+    """What the design stage emits. Complex numbers are [real, imaginary]."""
+
+    def pair(value: complex | None) -> list[float] | None:
+        return None if value is None else [float(value.real), float(value.imag)]
+
+    poles = [
+        {
+            "pole": pair(pole.value),
+            "radius": float(abs(pole.value)),
+            "frequency": float(abs(np.angle(pole.value)) / (2 * np.pi)),
+            "side": pole.side,
+            "weight": pair(pole.weight),
+            "factors": pole.factors and int(pole.factors),
+            "length": pole.length and int(pole.length),
+        }
+        for pole in design.poles
+    ]
+    record: Record = {
+        "structure": design.structure,
+        "form": design.form,
+        "method": design.note,
+        "delay_samples": whole_if_possible(design.delay),
+        "poles": poles,
+    }
+    if all(isinstance(block, Fir) for block in blocks(design.network)):
+        record["operations"] = vars(operation_counts(design.network))
+    if isinstance(design.network, Fir):
+        record["taps"] = design.network.impulse().tolist()
+    return record
+
+
+def whole_if_possible(value: float) -> float:
+    """An int for a whole number, so that JSON shows no ".0"."""
+    return int(value) if value % 1 == 0 else float(value)
+
+
+def mode_table(quantized: Quantized) -> list[Record]:
+    """Each recursion, with Wang and Smith's figures at a significance of one output LSB."""
+    return [_mode(mode, quantized) for mode in quantized.modes]
+
+
+def _mode(mode: Mode, quantized: Quantized) -> Record:
+    graph, block = quantized.graph, mode.block
+    pole, state = block.poles[np.argmax(np.abs(block.poles))], graph.formats[mode.name]
+    shares = [v for name, v in quantized.sizing.shares.items() if name.startswith(f"{mode.label}_")]
+    record = {
+        "name": mode.label,
+        "radius": block.radius,
+        "frequency": float(abs(np.angle(pole)) / (2 * np.pi * block.stride)),
+        "length": block.length and int(block.length * block.stride),
+        "refresh_period": mode.period and int(mode.period * block.stride),
+        "is_exact": bool(mode.is_exact),
+        "state_bits": state.bits,
+        "error_bound_lsb": math.fsum(shares),
+        "significant_length": None,
+        "precision_floor_db": None,
+        "longest_safe_length": None,
+    }
+    onward = quantized.gains.between[quantized.gains.index[mode.name], -1]
+    weight = float(np.abs(mode.kernel).max() * onward)
+    if not mode.on_circle and 0 < block.radius != 1 and weight:
+        decay = (min(block.radius, 1 / block.radius), weight, graph.output.lsb)
+        record["significant_length"] = mode_figures.significant_length(*decay) * block.stride
+        record["precision_floor_db"] = mode_figures.precision_floor_db(*decay)
+    if mode.period and onward:
+        noises = (graph.output.lsb, float(state.lsb * onward))
+        safe = mode_figures.longest_safe_length(max(block.radius, 1), *noises)
+        record["longest_safe_length"] = safe * block.stride
+    return record
+
+
+def register_table(quantized: Quantized) -> list[Record]:
+    """Each signal's format, and what set its integer and its fraction bits."""
+    graph, sizing, precision = quantized.graph, quantized.sizing, quantized.precision
+    reasons = {INPUT: "input_bits", OUTPUT: "output_bits"}
+    for node in graph.nodes:
+        if isinstance(node, Refresh):
+            reason = f"as {node.usual}"
+        elif precision.data_bits or node.name in precision.signal_bits:
+            reason = "pinned"
+        else:
+            reason = "its share of the bound" if dropped_bits(graph, node) else "exact"
+        reasons.setdefault(node.name, reason)
+    return [
+        {
+            "name": name,
+            "bits": graph.formats[name].bits,
+            "fraction_bits": graph.formats[name].fraction_bits,
+            "peak": float(sizing.peaks[name]),
+            "fraction_set_by": reasons[name],
+            "error_bound_lsb": float(sizing.shares.get(name, 0)),
+            "stride": int(stride),
+            "stored": int(graph.depths[name]),
+        }
+        for name, stride in graph.strides.items()
+    ]

@@ -1,0 +1,53 @@
+"""What a spec asks for, in the design stage's terms: a target, and the methods that can meet it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+from ..design.approximations import exponential_prototype, least_squares_prototype
+from ..design.network import Fir
+from ..design.plan import Design, Prototype
+from ..design.rational import Rational
+from ..design.spectrum import mean_delay
+from ..design.target import Match, Target
+
+DIRECT, FITTED = "direct", "fitted"
+"""The two methods that work from the target alone, without a prototype."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`prototypes` gives each method's rational filter, and `methods` says which are in use.
+
+    `recursions` is a filter that is given as truncated recursions, such as a window. With
+    `is_exact` the direct FIR's taps are kept as they are. With `is_causal` the target's impulse
+    response starts at n = 0, so a design should add no delay to it.
+    """
+
+    target: Target
+    methods: tuple[str, ...]
+    prototypes: Mapping[str, Callable[[], Prototype]] = field(default_factory=dict)
+    recursions: Design | None = None
+    is_exact: bool = False
+    is_causal: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def around_prototype(prototype: Prototype, tolerance: float, method: str) -> Problem:
+    """Stay within `tolerance` of a rational filter."""
+    target = Match(*prototype.sampled(), tolerance)
+    is_causal = isinstance(prototype.filter, Rational) and prototype.filter.is_causal
+    return Problem(target, (method, DIRECT), {method: lambda: prototype}, is_causal=is_causal)
+
+
+def around_taps(fir: Fir, tolerance: float) -> Problem:
+    """Stay within `tolerance` of an FIR filter."""
+    impulse = fir.impulse()
+    target = Match(impulse, mean_delay(impulse), tolerance)
+    prototypes = {
+        "exponentials": cache(lambda: exponential_prototype(target)),
+        "least-squares": cache(lambda: least_squares_prototype(target)),
+    }
+    return Problem(target, (DIRECT, FITTED, *prototypes), prototypes, is_causal=True)

@@ -1,0 +1,105 @@
+"""report.json: every figure of a build."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict
+
+import numpy as np
+
+from ..boards.catalogue import ECP5, ICE40, XC7
+from ..boards.estimate import estimate_blocks
+from ..design.mask import Mask
+from ..design.spectrum import grid_size, response_grid
+from ..fixedpoint.noise import predicted_noise_lsb
+from ..hdl.verilog import Verilog
+from .candidate import Candidate
+from .figures import Record, float_design, mode_table, register_table, whole_if_possible
+from .search import Choice
+from .spec.document import Spec
+
+
+def report_of(spec: Spec, choice: Choice, verilog: Verilog, notes: tuple[str, ...]) -> Record:
+    """The report. docs/build-folder.md describes its keys."""
+    winner, hardware = choice.winner, spec.layout()
+    quantized, graph, cost = winner.quantized, winner.quantized.graph, winner.quantized.cost
+    design = float_design(quantized.design)
+    design.pop("taps", None)
+    return {
+        "name": spec.name,
+        "structure": quantized.design.structure,
+        "input": vars(graph.input),
+        "output": vars(graph.output),
+        "sample_rate": spec.sample_rate,
+        "decimation": graph.decimation,
+        "channels": hardware.channels,
+        "clocks_per_sample": hardware.clocks_per_sample,
+        "latency_clocks": verilog.latency,
+        "delay_samples": whole_if_possible(quantized.design.delay),
+        "rounding": graph.rounding.value,
+        "max_error_lsb": quantized.precision.max_error_lsb,
+        "error_bound_lsb": quantized.error_bound_lsb,
+        "float_error_bound_lsb": quantized.float_error_bound_lsb,
+        "rms_noise_lsb": predicted_noise_lsb(quantized),
+        "limit_cycle_lsb": quantized.limit_cycle_lsb,
+        "worst_case_gain": float(np.abs(quantized.impulse).sum()),
+        "multiplies_per_sample": cost.multiplies_per_sample,
+        "additions_per_sample": cost.additions_per_sample,
+        "dsp18_per_sample": cost.dsp18_per_sample,
+        "memory_bits": cost.memory_bits * hardware.channels,
+        "multipliers": len(verilog.inventory.multipliers),
+        "multiplier_use": verilog.multiplier_use,
+        "estimates": {f.name: estimate_blocks(verilog.inventory, f) for f in (ICE40, ECP5, XC7)},
+        "shortfalls": winner.shortfalls,
+        "response": _response(winner),
+        "direct_fir": asdict(choice.baseline)
+        | {"memory_bits": choice.baseline.memory_bits * hardware.channels},
+        "search": _search(choice),
+        "design": design,
+        "modes": mode_table(quantized),
+        "registers": register_table(quantized),
+        "notes": [*spec.warnings, *notes],
+    }
+
+
+def _response(winner: Candidate) -> Record:
+    """How much of the target the float design and the quantized one take, and in what."""
+    quantized, target = winner.quantized, winner.target
+    impulse, delay = quantized.impulse, quantized.design.delay
+    record: Record = {
+        "usage": winner.usage,
+        "float_usage": quantized.design.usage(target),
+        "peak_gain": float(
+            np.abs(response_grid(impulse, grid_size(len(impulse), fine=False))).max()
+        ),
+    }
+    if not isinstance(target, Mask):
+        return record | {
+            "tolerance": target.tolerance,
+            "difference": winner.usage * target.tolerance,
+            "added_delay_samples": round(delay - target.delay),
+        }
+    bands = [
+        asdict(band) | {"reached": reached}
+        for band, reached in zip(target.bands, target.deviations(impulse, delay), strict=False)
+    ]
+    stops = [band["reached"] for band in bands if not band["gain"]]
+    return record | {
+        "deviation": max(band["reached"] for band in bands if band["gain"]),
+        "attenuation_db": -20 * math.log10(max(*stops, 1e-300)) if stops else None,
+        "bands": bands,
+    }
+
+
+def _search(choice: Choice) -> Record:
+    candidates = [
+        {
+            "candidate": row.label,
+            "dsp18_per_sample": row.cost and row.cost.dsp18_per_sample,
+            "memory_bits": row.cost and row.cost.memory_bits,
+            "delay_samples": row.delay and whole_if_possible(row.delay),
+            "verdict": row.verdict,
+        }
+        for row in choice.rows
+    ]
+    return {"reason": choice.reason, "beyond_limits": choice.beyond, "candidates": candidates}

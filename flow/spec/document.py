@@ -1,0 +1,223 @@
+"""A whole spec: read, checked, and changed by flags."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from ...boards.catalogue import board_named
+from ...design.errors import BadInputError, DesignError
+from ...design.lookahead import MAX_STEPS
+from ...fixedpoint.numbers import Rounding
+from ...fixedpoint.options import Precision
+from ...hdl.names import check_module_name, module_name_like
+from ...hdl.options import MAX_CLOCKS, Hardware
+from ..problem import Problem
+from . import given, masks, norms, responses, windows
+from .kind import Kind, Setting
+from .table import Table, plain_key, suggestion
+from .text import read_toml
+from .values import Count, Number, Positive, Rate, Word
+
+KINDS: dict[str, type[Kind]] = {
+    **dict.fromkeys(("lowpass", "highpass", "bandpass", "bandstop"), masks.Standard),
+    "multiband": masks.Multiband,
+    "file": given.File,
+    "inverse": given.Inverse,
+    "shape": responses.Points,
+    "response": responses.Sampled,
+    "qmf": responses.Qmf,
+    "window": windows.Window,
+    "trapezoid": windows.Trapezoid,
+    "polynomial": windows.Polynomial,
+    "lp-fir": norms.LpFir,
+    "constrained-fir": norms.ConstrainedFir,
+    "lp-iir": norms.LpIir,
+}
+
+Structure = Literal["auto", "cascade", "parallel-cascade", "hybrid", "tiir", "fir", "iir"]
+
+
+class DataTable(Table):
+    """`[data]`: the port widths, the error allowed, and any pinned widths."""
+
+    input_bits: Count = 16
+    output_bits: Count | None = None
+    max_error_lsb: Number = 1
+    rounding: Annotated[Literal["half-up", "half-even", "truncate"], Word] = "half-up"
+    coefficient_bits: Count | None = None
+    data_bits: Count | None = None
+    signal_bits: dict[str, Count] = Field(default_factory=dict)
+
+
+class HardwareTable(Table):
+    """`[hardware]`: the structure, and how it is laid onto a chip."""
+
+    structure: Annotated[Structure, Word] = "auto"
+    tiir_form: Annotated[Literal["auto", "squared", "additive", "fitted"], Word] = "auto"
+    clocks_per_sample: Positive | None = None
+    clock: Rate | None = None
+    channels: Count = 1
+    lookahead: Annotated[Positive, Field(le=MAX_STEPS)] = 1
+    max_memory_bits: Annotated[Count, Field(ge=0)] | None = None
+    board: Annotated[str, Word] | None = None
+
+
+class _Top(Table):
+    name: str | None = None
+    sample_rate: Rate | None = None
+    filter: dict[str, Any]
+    data: dict[str, Any] = Field(default_factory=dict)
+    hardware: dict[str, Any] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    """A checked spec. `path` names it in messages, and files that it names are relative to it."""
+
+    path: Path
+    name: str
+    sample_rate: float | None
+    filter: Kind
+    data: DataTable
+    hardware: HardwareTable
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Spec:
+        """Read a TOML file."""
+        tables, warnings = read_toml(Path(path))
+        return cls._checked(tables, Path(path), tuple(warnings))
+
+    @classmethod
+    def from_dict(cls, tables: Mapping[str, Any], path: str | PathLike[str] = "spec") -> Spec:
+        """From the tables that the TOML file at `path` would hold."""
+        return cls._checked(tables, Path(path), ())
+
+    @classmethod
+    def _checked(cls, tables: Mapping[str, Any], path: Path, warnings: tuple[str, ...]) -> Spec:
+        with naming(path):
+            _check_places(tables)
+            top = _Top.parse(tables, "")
+            name = module_name_like(path.stem) if top.name is None else top.name
+            check_module_name(name)
+            spec = cls(
+                path,
+                name,
+                top.sample_rate,
+                _filter_table(top.filter),
+                DataTable.parse(top.data, "data"),
+                HardwareTable.parse(top.hardware, "hardware"),
+                warnings,
+            )
+            spec.precision(), spec.layout()
+        return spec
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables, with every value in its plainest form and no defaults."""
+        tables: dict[str, Any] = {"name": self.name}
+        if self.sample_rate is not None:
+            tables["sample_rate"] = self.sample_rate
+        for key in ("filter", "data", "hardware"):
+            tables[key] = getattr(self, key).model_dump(exclude_defaults=True)
+        return tables
+
+    def changed(self, **keys: object) -> Spec:
+        """The spec with some keys of any table set anew. A value of None changes nothing."""
+        tables = self.to_dict()
+        homes = {"filter": type(self.filter), "data": DataTable, "hardware": HardwareTable}
+        for key, value in keys.items():
+            if value is not None:
+                home = next((name for name, kind in homes.items() if key in kind.model_fields), "")
+                tables.get(home, tables)[key] = value
+        for key, other in (("clocks_per_sample", "clock"), ("clock", "clocks_per_sample")):
+            if keys.get(key) is not None and keys.get(other) is None:
+                tables["hardware"].pop(other, None)
+        return self._checked(tables, self.path, self.warnings)
+
+    def problem(self) -> Problem:
+        """What there is to design. This reads any coefficient file, and may run a design method."""
+        setting = Setting(self.path.parent, self.sample_rate, self.precision().output_bits)
+        with naming(self.path):
+            return self.filter.problem(setting)
+
+    def precision(self) -> Precision:
+        """The `[data]` table for the quantizer."""
+        data = self.data
+        output_bits = data.input_bits if data.output_bits is None else data.output_bits
+        changes = {"output_bits": output_bits, "rounding": Rounding(data.rounding)}
+        with naming("data", "."):
+            return Precision(**data.model_dump() | changes)
+
+    def layout(self) -> Hardware:
+        """The `[hardware]` table for the generator."""
+        table = self.hardware
+        with naming("hardware", "."):
+            multiplier_bits = board_named(table.board).multiplier_bits if table.board else 18
+            return Hardware(
+                clocks_per_sample=self._clocks_per_sample(),
+                channels=table.channels,
+                multiplier_bits=multiplier_bits,
+            )
+
+    def _clocks_per_sample(self) -> int:
+        table = self.hardware
+        if table.clock is None:
+            return table.clocks_per_sample or 1
+        if table.clocks_per_sample is not None:
+            raise BadInputError("clock and clocks_per_sample say the same thing; keep one")
+        if self.sample_rate is None:
+            raise BadInputError("clock needs a sample_rate; add it above [filter]")
+        words = self.sample_rate * max(table.channels, 1)
+        if table.clock < words:
+            raise BadInputError(
+                f"clock must be at least sample_rate times channels, {words:.10g} Hz, "
+                f"not {table.clock:.10g} Hz"
+            )
+        return math.floor(min(table.clock / words * (1 + 1e-12), MAX_CLOCKS))
+
+
+@contextmanager
+def naming(place: object, joint: str = ": ") -> Iterator[None]:
+    """Put a file's or a table's name before the message of any error inside."""
+    try:
+        yield
+    except (BadInputError, DesignError) as error:
+        raise type(error)(f"{place}{joint}{error}") from None
+
+
+def _filter_table(table: dict[str, Any]) -> Kind:
+    given_kind = next((value for key, value in table.items() if plain_key(key) == "kind"), None)
+    if given_kind is None:
+        raise BadInputError(f"filter.kind: this key is missing; choose from {', '.join(KINDS)}")
+    letters = plain_key(given_kind).replace("_", "")
+    kind = next((name for name in KINDS if name.replace("-", "") == letters), None)
+    if kind is None:
+        advice = suggestion(letters, KINDS)
+        raise BadInputError(f"filter.kind: {repr(given_kind)[:60]} is not known; {advice}")
+    named = {key: kind if plain_key(key) == "kind" else value for key, value in table.items()}
+    return KINDS[kind].parse(named, "filter")
+
+
+def _check_places(tables: Mapping[str, Any]) -> None:
+    """A key in the wrong table is an easy slip, and the nearest key there would be no help."""
+    homes = {
+        "": {"name", "sample_rate"},
+        "filter": {key for kind in KINDS.values() for key in kind.model_fields},
+        "data": set(DataTable.model_fields),
+        "hardware": set(HardwareTable.model_fields),
+    }
+    inner = {plain_key(k): v for k, v in tables.items() if isinstance(v, Mapping)}
+    for name, table in ({"": tables} | inner).items():
+        for key in map(plain_key, table):
+            home = next((other for other, keys in homes.items() if key in keys), name)
+            if home != name and name in homes:
+                where = f"under [{home}]" if home else "above the first table"
+                raise BadInputError(f"{name}.{key}".lstrip(".") + f": move this key {where}")

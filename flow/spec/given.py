@@ -1,0 +1,123 @@
+"""The kinds that start from a user's coefficients: the filter itself, or its inverse."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cache
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...design.approximations import causal_prototype, least_squares_prototype, reduced_prototype
+from ...design.errors import BadInputError
+from ...design.inverse import inverse_prototype
+from ...design.network import Fir
+from ...design.rational import Rational
+from ...design.target import Match
+from ..files.coefficient_file import CoefficientFile
+from ..files.coefficients import read_coefficients
+from ..problem import DIRECT, Problem, around_prototype, around_taps
+from .kind import Matched, Setting
+from .values import Number, Positive, Scale, Word
+
+
+class _Coefficients(Matched):
+    path: Annotated[str, Field(pattern=r"^[^\x00]+$")] | None = None
+    taps: Annotated[list[Number], Field(min_length=1)] | None = None
+    scale: Scale | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.path is None) == (self.taps is None):
+            raise ValueError('give either path = "file" or taps = [...], and not both')
+        if self.taps is not None and not any(self.taps):
+            raise ValueError("every one of the taps is zero")
+        return self
+
+    def file(self, setting: Setting) -> CoefficientFile | None:
+        """The coefficient file, if the table names one."""
+        if self.path is None:
+            return None
+        path = setting.folder / self.path
+        try:
+            return read_coefficients(
+                path if path.exists() else setting.folder / self.path.replace("\\", "/")
+            )
+        except BadInputError as error:
+            raise BadInputError(f"filter.path: {error}") from None
+
+    def read(
+        self, file: CoefficientFile | None, setting: Setting, scale: float | None
+    ) -> tuple[Fir | Rational, tuple[str, ...]]:
+        """The filter, and what a user should know about how it was read."""
+        if file is None:
+            return Fir([tap * (scale or 1) for tap in self.taps or []]), ()
+        given, how = file.to_filter(scale)
+        notes = [*file.notes, how]
+        if file.sample_rate and setting.sample_rate not in (None, file.sample_rate):
+            notes.append(
+                f"warning: made for {file.sample_rate:g} Hz, but the spec's sample_rate is "
+                f"{setting.sample_rate:g} Hz"
+            )
+        return given, tuple(f"{file.path.name}: {note}" for note in notes)
+
+
+class File(_Coefficients):
+    """A user's FIR or IIR filter."""
+
+    method: Annotated[
+        Literal["auto", "direct", "fitted", "exponentials", "least-squares", "reduction"], Word
+    ] = "auto"
+    order: Positive | None = None
+
+    @model_validator(mode="after")
+    def _order_has_a_method(self) -> Self:
+        if self.order and self.method not in ("least-squares", "reduction"):
+            raise ValueError('order needs method = "least-squares" or "reduction"')
+        return self
+
+    def problem(self, setting: Setting) -> Problem:
+        file = self.file(setting)
+        given, notes = self.read(file, setting, self.scale)
+        if isinstance(given, Fir):
+            is_words = bool(file and file.is_integer) and abs(math.frexp(self.scale or 1)[0]) == 0.5
+            problem = around_taps(given, self.allowed(setting))
+            problem = replace(problem, is_exact=is_words and self.tolerance is None)
+        else:
+            problem = self._recursive(given, self.allowed(setting))
+        target = problem.target
+        prototypes = {
+            **problem.prototypes,
+            "least-squares": cache(lambda: least_squares_prototype(target, self.order)),
+        }
+        if self.method not in ("auto", *problem.methods, *prototypes):
+            what = "sections" if self.method == "reduction" else "taps"
+            raise BadInputError(
+                f'filter.method: "{self.method}" needs a file of {what}; leave it out'
+            )
+        methods = problem.methods if self.method == "auto" else (self.method,)
+        return replace(problem, methods=methods, prototypes=prototypes, notes=notes)
+
+    def _recursive(self, given: Rational, tolerance: float) -> Problem:
+        own = causal_prototype(given, f"the given filter of order {len(given.poles)}")
+        match = Match(*own.sampled(), tolerance)
+        prototypes = {
+            "given": lambda: own,
+            "reduction": cache(lambda: reduced_prototype(given, match, self.order)),
+        }
+        methods = ("given", *["reduction"] * bool(self.tolerance), DIRECT)
+        return Problem(match, methods, prototypes, is_causal=True)
+
+
+class Inverse(_Coefficients):
+    """The equalizer for an FIR channel, times `scale`."""
+
+    def problem(self, setting: Setting) -> Problem:
+        channel, notes = self.read(self.file(setting), setting, None)
+        if not isinstance(channel, Fir):
+            raise BadInputError(
+                "filter.path: an inverse needs the channel as taps, not as sections"
+            )
+        prototype = inverse_prototype(replace(channel, taps=channel.taps / (self.scale or 1)))
+        return replace(around_prototype(prototype, self.allowed(setting), "inverse"), notes=notes)
