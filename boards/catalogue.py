@@ -8,25 +8,39 @@ from ..design.errors import BadInputError
 
 
 @dataclass(frozen=True)
+class Route:
+    """The open tools after Yosys: nextpnr's options for the pins and its result, and the packer."""
+
+    placer: str
+    pins: str
+    result: str
+    packer: tuple[str, ...]
+    suffix: str
+    loader: str
+
+
+@dataclass(frozen=True)
 class Family:
     """A family of chips: how Yosys maps to it, and the cells that count as each resource.
 
     `ram_shapes` lists the (bits, depth) in which one block RAM can be used. `cells` maps a cell
-    name's prefix to the resource that it takes and how much of it.
+    name's prefix to the resource that it takes and how much of it. Without a `route`, only
+    the vendor's tools can go on from there.
     """
 
     name: str
     synthesis: str
     multiplier_bits: int
     ram_shapes: tuple[tuple[int, int], ...]
-    cells: dict[str, tuple[str, float]]
+    cells: dict[str, tuple[str, int]]
+    route: Route | None = None
 
 
 @dataclass(frozen=True)
 class Board:
     """`platform` is the module and class in amaranth-boards. `capacity` is by resource.
 
-    `placer` is nextpnr with its device arguments, and is empty where no open tool is used.
+    `device` names the chip to nextpnr.
     """
 
     name: str
@@ -34,7 +48,7 @@ class Board:
     platform: tuple[str, str]
     clock_mhz: float
     capacity: dict[str, int]
-    placer: tuple[str, ...] = ()
+    device: tuple[str, ...] = ()
 
     @property
     def multiplier_bits(self) -> int:
@@ -55,6 +69,7 @@ ICE40 = Family(
         "SB_MAC16": ("dsps", 1),
         "SB_RAM40": ("brams", 1),
     },
+    Route("nextpnr-ice40", "pcf", "--asc", ("icepack",), "bin", "iceprog"),
 )
 ECP5 = Family(
     "ecp5",
@@ -70,6 +85,14 @@ ECP5 = Family(
         "DP16KD": ("brams", 1),
         "PDPW16KD": ("brams", 1),
     },
+    Route(
+        "nextpnr-ecp5",
+        "lpf",
+        "--textcfg",
+        ("ecppack", "--compress"),
+        "bit",
+        "openFPGALoader -b ulx3s",
+    ),
 )
 XC7 = Family(
     "xc7",
@@ -97,7 +120,7 @@ def _ulx3s(size: int, luts: int, dsps: int, brams: int) -> Board:
         ("ulx3s", f"ULX3S_{size}F_Platform"),
         25,
         {"luts": luts, "ffs": luts, "dsps": dsps, "brams": brams},
-        ("nextpnr-ecp5", f"--{size}k", "--package", "CABGA381", "--speed", "6"),
+        (f"--{size}k", "--package", "CABGA381", "--speed", "6"),
     )
 
 
@@ -110,7 +133,7 @@ BOARDS = {
             ("icebreaker", "ICEBreakerPlatform"),
             12,
             {"luts": 5280, "ffs": 5280, "dsps": 8, "brams": 30},
-            ("nextpnr-ice40", "--up5k", "--package", "sg48"),
+            ("--up5k", "--package", "sg48"),
         ),
         _ulx3s(25, 24288, 28, 56),
         _ulx3s(85, 83640, 156, 208),

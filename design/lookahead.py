@@ -1,4 +1,4 @@
-"""Scattered look-ahead: recursions that reach several samples back, so their loops can be pipelined.
+"""Scattered look-ahead: recursions that reach several samples back, and so can be pipelined.
 
 It is the cascade identity stopped early. With k steps, 1/(1 - p/z) becomes
 (1 + p/z + ... + (p/z)^(k-1)) / (1 - (p/z)^k).

@@ -1,1 +1,8 @@
-"""fixedpoint"""
+"""The quantizer: from a float design to a graph with a format on every signal and an error bound."""
+
+from .graph import Graph
+from .numbers import Format, Rounding
+from .options import Precision
+from .quantize import Quantized, confirmed, quantize
+
+__all__ = ["Format", "Graph", "Precision", "Quantized", "Rounding", "confirmed", "quantize"]

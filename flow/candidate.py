@@ -66,7 +66,8 @@ class Candidate:
             found.append(f"the response takes {self.usage:.3g} times its tolerance")
         if quantized.error_bound_lsb > (allowed := quantized.precision.max_error_lsb):
             found.append(
-                f"the error bound is {quantized.error_bound_lsb:.4g} LSB, over the {allowed:g} allowed"
+                f"the error bound is {quantized.error_bound_lsb:.4g} LSB, "
+                f"over the {allowed:g} allowed"
             )
         return found
 

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import base64
-import io
 
-import matplotlib
 from matplotlib.figure import Figure
 
 from ..hdl.declarations import all_ports, instantiation
@@ -14,7 +12,7 @@ from . import summary
 from .candidate import Candidate
 from .diagram import diagram
 from .figures import Record
-from .plots import Plots
+from .plots import Plots, svg_text
 
 
 def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
@@ -43,8 +41,4 @@ def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
 
 
 def _data_address(figure: Figure) -> str:
-    image = io.BytesIO()
-    # A fixed salt and no date: the same spec gives the same bytes.
-    with matplotlib.rc_context({"svg.hashsalt": "fewtaps", "svg.fonttype": "none"}):
-        figure.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(svg_text(figure).encode()).decode()

@@ -77,7 +77,7 @@ class DesignFile:
             raise ValueError("checksum")
         del content["format_version"]
         check_module_name(content["name"])
-        parts = {
+        parts: dict[str, Any] = {
             "hardware": Hardware(**content["hardware"]),
             "graph": _to_graph(content["graph"]),
             "network": _to_network(content["network"]),

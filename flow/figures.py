@@ -45,7 +45,7 @@ def float_design(design: Design) -> Record:
         "poles": poles,
     }
     if all(isinstance(block, Fir) for block in blocks(design.network)):
-        record["operations"] = vars(operation_counts(design.network))
+        record["operations"] = operation_counts(design.network)._asdict()
     if isinstance(design.network, Fir):
         record["taps"] = design.network.impulse().tolist()
     return record

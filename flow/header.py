@@ -54,7 +54,8 @@ def verilog_header(spec: Spec, winner: Candidate) -> list[str]:
         "",
         *(f"    {line}" for line in spec_lines(spec)),
         "",
-        f"Structure: {design.structure}, {design.form}. Group delay: {figure(design.delay)} samples.",
+        f"Structure: {design.structure}, {design.form}.",
+        f"Group delay: {figure(design.delay)} samples.",
         f"Input: signed, {graph.input.bits} bits, {graph.input.fraction_bits} of them fraction.",
         f"Output: signed, {graph.output.bits} bits, {graph.output.fraction_bits} of them fraction; "
         "it saturates.",

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import io
+
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -132,7 +135,7 @@ class Plots:
         gain = np.abs(self._response)
         dips = (gain[1:-1] < gain[:-2]) & (gain[1:-1] < gain[2:]) & (gain[1:-1] < gain.max() / 100)
         notches = self._frequencies[1:-1][dips]
-        return np.exp(2j * np.pi * notches[:: len(notches) // _MOST_ROOTS * 8 + 1])
+        return np.asarray(np.exp(2j * np.pi * notches[:: len(notches) // _MOST_ROOTS * 8 + 1]))
 
     def _around(self, low: float, high: float) -> tuple[float, float]:
         margin = max(0.06 * (high - low), 4 / self._size)
@@ -158,8 +161,16 @@ class Plots:
 
     def _limit(self, axes: Axes, low: float, high: float, level: float | Floats) -> None:
         axes.plot(
-            [self._hertz(low), self._hertz(high)], [level, level], color=_LIMIT, linewidth=1.2
+            [self._hertz(low), self._hertz(high)], np.full(2, level), color=_LIMIT, linewidth=1.2
         )
+
+
+def svg_text(figure: Figure) -> str:
+    """A figure as SVG. With a fixed salt and no date, the same figure gives the same bytes."""
+    text = io.StringIO()
+    with matplotlib.rc_context({"svg.hashsalt": "fewtaps", "svg.fonttype": "none"}):
+        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+    return text.getvalue()
 
 
 def _figure(title: str) -> tuple[Figure, Axes]:

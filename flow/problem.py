@@ -13,6 +13,9 @@ from ..design.rational import Rational
 from ..design.spectrum import mean_delay
 from ..design.target import Match, Target
 
+Prototypes = Mapping[str, Callable[[], Prototype]]
+"""For each method, a function that runs it."""
+
 DIRECT, FITTED = "direct", "fitted"
 """The two methods that work from the target alone, without a prototype."""
 
@@ -28,7 +31,7 @@ class Problem:
 
     target: Target
     methods: tuple[str, ...]
-    prototypes: Mapping[str, Callable[[], Prototype]] = field(default_factory=dict)
+    prototypes: Prototypes = field(default_factory=dict)
     recursions: Design | None = None
     is_exact: bool = False
     is_causal: bool = False

@@ -237,9 +237,9 @@ class _Search:
         beyond = None
         for other, entry in sorted(cheaper, key=lambda pair: pair[0].cost)[:1]:
             beyond = (
-                f"With max_delay = {math.ceil(other.design.delay)}, {entry.family.label} would take "
-                f"{other.cost.dsp18_per_sample:.4g} tiles in place of {cost.dsp18_per_sample:.4g}, "
-                f"and {other.cost.memory_bits:,} bits of memory."
+                f"With max_delay = {math.ceil(other.design.delay)}, {entry.family.label} would "
+                f"take {other.cost.dsp18_per_sample:.4g} tiles in place of "
+                f"{cost.dsp18_per_sample:.4g}, and {other.cost.memory_bits:,} bits of memory."
             )
         return Choice(winner, self.baseline, rows, f"the fewest multiplier tiles{within}", beyond)
 

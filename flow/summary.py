@@ -59,8 +59,8 @@ def verdicts(report: Record) -> list[str]:
         )
     kept = report["error_bound_lsb"] <= report["max_error_lsb"]
     lines.append(
-        f"Error bound {'kept' if kept else 'NOT KEPT'}: at most {report['error_bound_lsb']:.4g} LSB "
-        f"for any input, of {report['max_error_lsb']:g} allowed; "
+        f"Error bound {'kept' if kept else 'NOT KEPT'}: at most {report['error_bound_lsb']:.4g} "
+        f"LSB for any input, of {report['max_error_lsb']:g} allowed; "
         f"typically {report['rms_noise_lsb']:.3g} LSB RMS."
     )
     return lines
@@ -126,7 +126,8 @@ def build_summary(report: Record) -> str:
     )
     clocks = report["clocks_per_sample"]
     parts.append(
-        f"At {clocks:,} clock{'s' * (clocks > 1)} a sample, expect DSP blocks / block RAMs: {blocks}."
+        f"At {clocks:,} clock{'s' * (clocks > 1)} a sample, "
+        f"expect DSP blocks / block RAMs: {blocks}."
     )
     return "\n".join(parts)
 

@@ -69,7 +69,7 @@ class Job:
         # Taking summands only when they pile up makes parts a shallow tree, not a long chain.
         taken = clocks if len(self.summands) >= min(clocks, len(later)) else 0
         summands = self.summands[:taken]
-        low = min(item.shift for item in (*products, *summands))
+        low = min([p.shift for p in products] + [s.shift for s in summands])
         peak = sum(abs(p.factor) << p.chunk.bits - p.chunk.is_top + p.shift for p in products)
         peak += sum(1 << s.bits - 1 + s.shift for s in summands)
         part = Job(

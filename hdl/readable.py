@@ -41,7 +41,7 @@ def _with_named_fields(module: str) -> str:
 
     def named(found: re.Match[str]) -> str:
         name = names.get(found[2], found[2])
-        return found[0] if found[1] == f"assign {name} = " else (found[1] or "") + name
+        return found[0] if found[1] == f"assign {name} = " else f"{found[1] or ''}{name}"
 
     return re.sub(rf"(assign \w+ = )?(?<![\w$\\])(?<!assign )({_SLICE})", named, module)
 

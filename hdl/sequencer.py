@@ -6,7 +6,7 @@ gap travels down the stages, and nothing is written for it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import TypeVar
 
 from amaranth.hdl import Const, Module, Mux, Shape, Signal, Value
@@ -69,7 +69,7 @@ class Program:
         self._skew = skew
         self._fields: list[tuple[Signal, dict[int, int]]] = []
 
-    def field(self, name: str, values: dict[int, int], *, rest: int | None = None) -> Value:
+    def field(self, name: str, values: Mapping[int, int], *, rest: int | None = None) -> Value:
         """A value that is `values[t]` at clock t, and at other clocks `rest`, or anything."""
         period = self.sequencer.period
         table = {time % period: int(value) for time, value in values.items()}

@@ -74,7 +74,7 @@ class Timeline:
         return item.value
 
     def total(self, addends: list[Addend], bits: int, *, down_to: int) -> list[Addend]:
-        """Add modulo 2^bits, the earliest two first and one adder a clock, till `down_to` remain."""
+        """Add modulo 2^bits, the earliest two first, one adder a clock, till `down_to` remain."""
         order = count()
         waiting = [(a.item.time, a.shift, next(order), a) for a in addends]
         heapq.heapify(waiting)

@@ -104,5 +104,6 @@ class Trial:
         return Outcome(self.name, len(self.words), worst, worst_float, next(iter(failures), None))
 
     def _place(self, index: int) -> str:
-        sample, channel = divmod(index, self.words.shape[1])
-        return f"output sample {sample}" + f" of channel {channel}" * (self.words.shape[1] > 1)
+        channels: int = self.words.shape[1]
+        sample, channel = divmod(index, channels)
+        return f"output sample {sample}" + f" of channel {channel}" * (channels > 1)

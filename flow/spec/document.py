@@ -132,7 +132,11 @@ class Spec:
     def changed(self, **keys: object) -> Spec:
         """The spec with some keys of any table set anew. A value of None changes nothing."""
         tables = self.to_dict()
-        homes = {"filter": type(self.filter), "data": DataTable, "hardware": HardwareTable}
+        homes: dict[str, type[Table]] = {
+            "filter": type(self.filter),
+            "data": DataTable,
+            "hardware": HardwareTable,
+        }
         for key, value in keys.items():
             if value is not None:
                 home = next((name for name, kind in homes.items() if key in kind.model_fields), "")
@@ -152,7 +156,7 @@ class Spec:
         """The `[data]` table for the quantizer."""
         data = self.data
         output_bits = data.input_bits if data.output_bits is None else data.output_bits
-        changes = {"output_bits": output_bits, "rounding": Rounding(data.rounding)}
+        changes: dict[str, Any] = {"output_bits": output_bits, "rounding": Rounding(data.rounding)}
         with naming("data", "."):
             return Precision(**data.model_dump() | changes)
 

@@ -17,7 +17,7 @@ from ...design.rational import Rational
 from ...design.target import Match
 from ..files.coefficient_file import CoefficientFile
 from ..files.coefficients import read_coefficients
-from ..problem import DIRECT, Problem, around_prototype, around_taps
+from ..problem import DIRECT, Problem, Prototypes, around_prototype, around_taps
 from .kind import Matched, Setting
 from .values import Number, Positive, Scale, Word
 
@@ -87,7 +87,7 @@ class File(_Coefficients):
         else:
             problem = self._recursive(given, self.allowed(setting))
         target = problem.target
-        prototypes = {
+        prototypes: Prototypes = {
             **problem.prototypes,
             "least-squares": cache(lambda: least_squares_prototype(target, self.order)),
         }
@@ -102,7 +102,7 @@ class File(_Coefficients):
     def _recursive(self, given: Rational, tolerance: float) -> Problem:
         own = causal_prototype(given, f"the given filter of order {len(given.poles)}")
         match = Match(*own.sampled(), tolerance)
-        prototypes = {
+        prototypes: Prototypes = {
             "given": lambda: own,
             "reduction": cache(lambda: reduced_prototype(given, match, self.order)),
         }

@@ -81,9 +81,9 @@ class Standard(_Masked):
                 wanted = "one frequency" if len(order) == 2 else "two edges, as [low, high]"
                 raise ValueError(f"the {key} of a {self.kind} is {wanted}, not {len(edges)}")
         left = {"p": iter(self.passband), "s": iter(self.stopband)}
-        edges = [(band, next(left[band])) for band in order]
+        rising = [(band, next(left[band])) for band in order]
         names = {"p": "passband", "s": "stopband"}
-        for (first, low), (second, high) in pairwise(edges):
+        for (first, low), (second, high) in pairwise(rising):
             if low > high or (low == high and first != second):
                 raise ValueError(
                     f"in a {self.kind} the {names[first]} edge, {low:.10g} Hz, must lie below the "

@@ -21,7 +21,7 @@ _SETTING = re.compile(r"(\s*[\w.-]+\s*)=((?:[^#\"']|\"[^\"]*\"|'[^']*')*+)(#.*)?
 def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
     """The tables of a spec file, and a warning for each line that was skipped."""
     lines = [_with_literal_path(line) for line in read_text(path, limit=MAX_SPEC_BYTES).split("\n")]
-    warnings = []
+    warnings: list[str] = []
     for _ in range(_MOST_MENDS):
         try:
             return tomllib.loads("\n".join(lines)), warnings

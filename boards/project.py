@@ -1,0 +1,60 @@
+"""A board's top level and pin constraints, from its definition in amaranth-boards."""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import dataclass
+from typing import Any
+
+from amaranth.hdl import Elaboratable, Module
+from amaranth.lib import io
+
+from ..fixedpoint.graph import Graph
+from .catalogue import Board
+from .framing import BAUD
+from .serial_filter import SerialFilter
+from .tools import require
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The text of a Verilog file, whose module `name` computes `graph`."""
+
+    name: str
+    verilog: str
+    graph: Graph
+    channels: int = 1
+
+    @property
+    def top(self) -> str:
+        """The name of the top level around it."""
+        return f"{self.name}_on_board"
+
+
+class _Top(Elaboratable):  # type: ignore[misc]  # Amaranth is untyped
+    def __init__(self, serial: SerialFilter) -> None:
+        self._serial = serial
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        pins = platform.request("uart", 0, dir="-")
+        m.submodules.serial = serial = self._serial
+        m.submodules.rx = rx = io.Buffer("i", pins.rx)
+        m.submodules.tx = tx = io.Buffer("o", pins.tx)
+        m.d.comb += [serial.rx.eq(rx.i), tx.o.eq(serial.tx)]
+        return m
+
+
+def project_files(source: Source, board: Board) -> dict[str, str]:
+    """The filter, the top level and its constraints; for Vivado, also the Tcl script."""
+    require("amaranth_boards")
+    module, name = board.platform
+    platform = getattr(importlib.import_module(f"amaranth_boards.{module}"), name)()
+    platform.add_file(f"{source.name}.v", source.verilog)
+    divisor = round(board.clock_mhz * 1e6 / BAUD)
+    top = _Top(SerialFilter(source.name, source.graph, source.channels, divisor))
+    plan = platform.prepare(top, source.top, emit_src=False)
+    kept = {f"{source.top}.{suffix}" for suffix in ("il", "v", "pcf", "lpf", "xdc", "tcl")}
+    return {f"{source.name}.v": source.verilog} | {
+        name: text for name, text in plan.files.items() if name in kept
+    }

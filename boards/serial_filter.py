@@ -1,0 +1,99 @@
+"""A generated Verilog module behind a UART: the design in a bitstream."""
+
+from __future__ import annotations
+
+from amaranth.hdl import Cat, ClockSignal, Const, Instance, Module, Mux, ResetInserter, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.fifo import SyncFIFOBuffered
+from amaranth.lib.wiring import In, Out
+
+from ..fixedpoint.graph import Graph
+from ..hdl.arithmetic import resized
+from ..hdl.counters import counter
+from ..hdl.declarations import stream_ports
+from .framing import BUFFER_BYTES, LAST_BITS, LEADING_BITS, MARK, RESET, bytes_per_word
+from .uart import Receiver, Transmitter
+
+
+class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+    """Speaks the protocol of `framing` on `rx` and `tx`, with bits of `divisor` clocks.
+
+    It instantiates the Verilog module `name`, which computes `graph`.
+    """
+
+    def __init__(self, name: str, graph: Graph, channels: int, divisor: int) -> None:
+        self._name, self._graph, self._channels, self._divisor = name, graph, channels, divisor
+        super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.receiver = receiver = Receiver(self._divisor)
+        m.submodules.transmitter = transmitter = Transmitter(self._divisor)
+        m.d.comb += [receiver.line.eq(self.rx), self.tx.eq(transmitter.line)]
+
+        resetting = Signal(3, init=0b111)
+        is_reset = receiver.o.valid & (receiver.o.payload == RESET)
+        m.d.sync += resetting.eq(Mux(is_reset, 0b111, resetting >> 1))
+        reset = resetting[0]
+
+        ports = stream_ports(self._graph, self._channels)
+        wires = {port.name: Signal(port.bits, name=port.name) for port in ports}
+        m.submodules.filter = Instance(
+            self._name,
+            ("i", "clk", ClockSignal()),
+            ("i", "rst", reset),
+            *(("i" if port.is_input else "o", port.name, wires[port.name]) for port in ports),
+        )
+        framer, marks = Module(), stream.Signature(0).create(path=("marks",))
+        m.submodules.framer = ResetInserter(reset)(framer)
+        self._unpack(framer, receiver.o, wires, marks)
+        with framer.If(~reset):
+            self._pack(framer, wires, marks, transmitter.i)
+        return m
+
+    def _unpack(
+        self, m: Module, source: stream.Interface, wires: dict[str, Signal], marks: stream.Interface
+    ) -> None:
+        m.submodules.buffer = buffer = SyncFIFOBuffered(width=8, depth=BUFFER_BYTES + 2)
+        m.d.comb += [buffer.w_data.eq(source.payload), buffer.w_en.eq(source.valid)]
+        word, valid = Signal(self._graph.input.bits), wires["s_axis_tvalid"]
+        m.d.comb += wires["s_axis_tdata"].eq(word.as_signed())
+        taken = valid & wires["s_axis_tready"]
+        if self._channels > 1:
+            channel, _ = counter(m, self._channels, taken, "channel")
+            m.d.comb += wires["s_axis_tlast"].eq(channel == self._channels - 1)
+
+        byte = buffer.r_data
+        with m.If(valid | marks.valid):
+            m.d.sync += [valid.eq(valid & ~taken), marks.valid.eq(marks.valid & ~marks.ready)]
+        with m.Elif(buffer.r_rdy):
+            m.d.comb += buffer.r_en.eq(1)
+            with m.If(~byte[7]):
+                m.d.sync += word.eq(Cat(byte[:LEADING_BITS], word))
+            with m.Elif(~byte[6]):
+                m.d.sync += [word.eq(Cat(byte[:LAST_BITS], word)), valid.eq(1)]
+            with m.Else():
+                m.d.sync += marks.valid.eq(1)
+
+    def _pack(
+        self, m: Module, wires: dict[str, Signal], marks: stream.Interface, sink: stream.Interface
+    ) -> None:
+        count = bytes_per_word(self._graph.output_bits)
+        word = Signal(LAST_BITS + LEADING_BITS * (count - 1))
+        left, is_fresh = Signal(range(count + 1)), Signal(init=1)
+        m.d.comb += wires["m_axis_tready"].eq(left == 0)
+        with m.If(left == 0):
+            m.d.sync += word.eq(resized(wires["m_axis_tdata"], len(word)))
+            m.d.sync += left.eq(Mux(wires["m_axis_tvalid"], count, 0))
+
+        with m.If(is_fresh | marks.valid):
+            m.d.comb += [sink.valid.eq(1), sink.payload.eq(Mux(is_fresh, RESET, MARK))]
+            with m.If(sink.ready):
+                m.d.sync += is_fresh.eq(0)
+                m.d.comb += marks.ready.eq(~is_fresh)
+        with m.Elif(left != 0):
+            last = Cat(word[-LAST_BITS:], Const(0b10, 2))
+            leading = word[-min(LEADING_BITS, len(word)) :]
+            m.d.comb += [sink.valid.eq(1), sink.payload.eq(Mux(left == 1, last, leading))]
+            with m.If(sink.ready):
+                m.d.sync += [word.eq(word << LEADING_BITS), left.eq(left - 1)]

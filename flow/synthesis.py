@@ -1,0 +1,111 @@
+"""Take a build folder to a board: synth.json, advice where it does not fit, and the stream."""
+
+from __future__ import annotations
+
+import json
+import math
+import shlex
+from pathlib import Path
+
+from ..boards.catalogue import Board, board_named
+from ..boards.host import Link, open_port
+from ..boards.project import Source
+from ..boards.synthesis import RESOURCES, Synthesis, synthesize
+from ..design.errors import BadInputError
+from ..hdl.options import Hardware
+from .figures import Record
+from .files.text import read_text
+from .folder import check_writable, replace_files
+from .ownership import SYNTH_FILE, synthesized_files
+from .search import Progress
+from .stored import BuildFolder
+
+
+def synthesize_folder(
+    folder: Path, board_name: str, *, bitstream: bool, progress: Progress
+) -> Record:
+    """Write synth.json and return its content. Its "failure" says why a design does not fit."""
+    board, built = board_named(board_name), BuildFolder(folder)
+    if bitstream and board.family.route is None:
+        raise BadInputError(
+            f"--bitstream: only Vivado makes one for {board.name}; leave the flag out to get its "
+            "project"
+        )
+    check_writable(folder, [SYNTH_FILE], synthesized_files(folder))
+    verilog = read_text(built.verilog_path, limit=1 << 28)
+    source = Source(built.name, verilog, built.graph, built.hardware.channels)
+    result = synthesize(source, board, bitstream=bitstream, progress=progress)
+    record = result.used | {
+        "fmax_mhz": result.fmax_mhz,
+        "board": board.name,
+        "capacity": board.capacity,
+        "failure": _failure(result, board, built.hardware, wants_bitstream=bitstream),
+        "notes": _notes(result, board, built),
+        "files": [SYNTH_FILE, *result.files],
+    }
+    files = {SYNTH_FILE: json.dumps(record, indent=1) + "\n", **result.files}
+    replace_files(folder, files, synthesized_files(folder))
+    return record
+
+
+def stream_through_board(folder: Path, source: Path, destination: Path, port: str) -> list[str]:
+    """As `BuildFolder.run`, on the board at a serial port."""
+    built = BuildFolder(folder)
+    with open_port(port) as opened:
+        link = Link(opened, built.graph, built.hardware.channels)
+        return built.run(source, destination, through=link.run)
+
+
+def _failure(
+    result: Synthesis, board: Board, hardware: Hardware, *, wants_bitstream: bool
+) -> str | None:
+    if result.lacking:
+        lines = (
+            f"it needs {needed:,} {RESOURCES[key]} and has {most:,}, so "
+            + _advice(key, needed / most, board, hardware)
+            for key, (needed, most) in result.lacking.items()
+        )
+        return f"the design does not fit {board.name}: {'; '.join(lines)}"
+    if wants_bitstream and not result.files:
+        return (
+            f"it runs at {result.fmax_mhz:.1f} MHz, below the {board.clock_mhz:g} MHz of "
+            f"{board.name}, so no bitstream was made; build with more --clocks-per-sample, or set "
+            "hardware.lookahead"
+        )
+    return None
+
+
+def _advice(resource: str, excess: float, board: Board, hardware: Hardware) -> str:
+    if resource == "brams":
+        return "set hardware.max_memory_bits, or build with more --clocks-per-sample"
+    clocks = math.ceil(1.1 * excess * hardware.clocks_per_sample)
+    advice = f"build with --clocks-per-sample {clocks} or more"
+    if hardware.multiplier_bits != board.multiplier_bits:
+        advice += f", and with --board {board.name}"
+    return advice
+
+
+def _notes(result: Synthesis, board: Board, built: BuildFolder) -> list[str]:
+    notes = []
+    if result.fmax_mhz:
+        clocks = built.hardware.clocks_per_sample * built.hardware.channels
+        rate = result.fmax_mhz * 1e6 / clocks
+        is_slow = rate < (built.sample_rate or 0)
+        notes.append(
+            f"At that clock it takes {rate:,.0f} samples a second"
+            + f", fewer than the spec's {built.sample_rate or 0:,.0f}" * is_slow
+            + "."
+        )
+    route, folder = board.family.route, built.folder
+    for name in result.files:
+        if route:
+            notes.append(
+                f"Load it with `{route.loader} {shlex.quote(str(folder / name))}`, then use "
+                "`fewtaps stream`. The link is tested in simulation, not on a board."
+            )
+        elif name.endswith(".tcl"):
+            notes.append(
+                f"In vivado/, run `vivado -mode batch -source {Path(name).name}`. The script has "
+                "not been tried with Vivado, and these counts are Yosys's."
+            )
+    return notes
