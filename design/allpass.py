@@ -10,7 +10,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from .arrays import Complexes, Floats
 from .rational import upper_half
@@ -45,11 +45,11 @@ class Allpass:
             inner, *outer = reflections
             a = [1, inner * (1 + outer[0]), outer[0]] if outer else [1, inner]
             scale = math.prod(math.sqrt(1 - k * k) for k in outer)
-            all_pole = signal.lfilter([scale], a, samples)
+            all_pole = scipy.signal.lfilter([scale], a, samples)
             states.append(math.sqrt(1 - inner * inner) * all_pole)
             if outer:
                 states.append(inner * all_pole + np.r_[0, all_pole[:-1]])
-            samples = signal.lfilter(a[::-1], a, samples)
+            samples = scipy.signal.lfilter(a[::-1], a, samples)
         return np.array(states), samples
 
     def _sections(self) -> list[tuple[float, ...]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from .arrays import unit_delay
 from .errors import DesignError
@@ -146,11 +146,11 @@ def _denominator(section: Section) -> list[float]:
 def _front_filter(rational: Rational, decimation: int, gain: float) -> Fir:
     """The polynomial gain * H(z) * prod(1 - (pole / z)^decimation), without H's own delay."""
     length = len(rational.zeros) + len(rational.poles) * (decimation - 1) + 1
-    frequencies = fft.rfftfreq(length)
+    frequencies = scipy.fft.rfftfreq(length)
     response = gain * rational.response(frequencies) * unit_delay(frequencies, -rational.delay)
     for pole in rational.poles:
         response *= 1 - pole**decimation * unit_delay(frequencies, decimation)
-    taps = fft.irfft(response, length)
+    taps = scipy.fft.irfft(response, length)
     if np.allclose(taps, taps[::-1], rtol=0, atol=1e-11 * np.abs(taps).max()):
         taps = (taps + taps[::-1]) / 2
     return Fir(taps)

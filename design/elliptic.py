@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import signal, special
+import scipy
 
 from .arrays import Complexes
 from .bisection import loosest
@@ -56,9 +56,11 @@ def elliptic(mask: Mask, usage: float = 0.9, *, extra_order: int = 0) -> Prototy
     least = loosest(lambda share: exact_order(share) <= order, usage, usage / 8, within=1e-4)
     share = least or usage
     ripple, attenuation = ripples(share)
-    zeros, poles, gain = signal.ellipap(order, ripple * _DB_PER_NEPER, attenuation * _DB_PER_NEPER)
+    zeros, poles, gain = scipy.signal.ellipap(
+        order, ripple * _DB_PER_NEPER, attenuation * _DB_PER_NEPER
+    )
     analog = transform((np.atleast_1d(zeros), np.atleast_1d(poles), gain))
-    zeros, poles, gain = signal.bilinear_zpk(*analog, fs=0.5)
+    zeros, poles, gain = scipy.signal.bilinear_zpk(*analog, fs=0.5)
     root = Rational(zeros, poles, gain * (1 + share * deviation) ** (power / 2))
     if not mask.linear_phase:
         return Prototype(root, note=f"elliptic filter of order {len(poles)}")
@@ -68,7 +70,7 @@ def elliptic(mask: Mask, usage: float = 0.9, *, extra_order: int = 0) -> Prototy
 
 def _period_ratio(parameter: float) -> float:
     """K'/K of the elliptic parameter m = k^2, as in the degree equation."""
-    return float(special.ellipkm1(parameter) / special.ellipk(parameter))
+    return float(scipy.special.ellipkm1(parameter) / scipy.special.ellipk(parameter))
 
 
 def _lowpass_equivalent(mask: Mask) -> tuple[float, Callable[[_Zpk], _Zpk]]:
@@ -84,12 +86,12 @@ def _lowpass_equivalent(mask: Mask) -> tuple[float, Callable[[_Zpk], _Zpk]]:
     if len(warped) == 2:
         low, high = warped
         if mask.kind == "lowpass":
-            return low / high, lambda zpk: signal.lp2lp_zpk(*zpk, wo=low)
-        return low / high, lambda zpk: signal.lp2hp_zpk(*zpk, wo=high)
+            return low / high, lambda zpk: scipy.signal.lp2lp_zpk(*zpk, wo=low)
+        return low / high, lambda zpk: scipy.signal.lp2hp_zpk(*zpk, wo=high)
     # Centred on the middle band, the transformation asks least of the lowpass.
     centre, middle = math.sqrt(warped[1] * warped[2]), warped[2] - warped[1]
     outer = min(abs(edge - centre**2 / edge) for edge in (warped[0], warped[3]))
     middle = max(middle, outer * 1e-3)  # a band of one frequency still needs a width
     if mask.kind == "bandpass":
-        return middle / outer, lambda zpk: signal.lp2bp_zpk(*zpk, wo=centre, bw=middle)
-    return middle / outer, lambda zpk: signal.lp2bs_zpk(*zpk, wo=centre, bw=outer)
+        return middle / outer, lambda zpk: scipy.signal.lp2bp_zpk(*zpk, wo=centre, bw=middle)
+    return middle / outer, lambda zpk: scipy.signal.lp2bs_zpk(*zpk, wo=centre, bw=outer)

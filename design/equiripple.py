@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from .checks import check_count, check_tolerance
 from .errors import BadInputError, DesignError
@@ -187,7 +187,9 @@ def _kaiser(mask: Mask, usage: float) -> Fit[Fir]:
     width = min((upper.low - lower.high for lower, upper in gaps), default=NYQUIST)
     errors = []
     for margin_db in (0, 1, 2, 4, 8, 16):
-        length, beta = signal.kaiserord(max(-20 * math.log10(ripple), 21) + margin_db, 2 * width)
+        length, beta = scipy.signal.kaiserord(
+            max(-20 * math.log10(ripple), 21) + margin_db, 2 * width
+        )
         length |= 1
         if length > MAX_TAPS:
             raise _too_long(length)

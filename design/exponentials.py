@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, linalg, signal
 
 from .arrays import Complexes, Floats, overlay, real_vector
 from .checks import check_count, check_tolerance
@@ -47,15 +47,17 @@ class HankelSvd:
 
         def times(block: Floats) -> Floats:
             """The matrix or its transpose, whichever fits, times `block`."""
-            return np.asarray(signal.fftconvolve(sequence[:, None], block[::-1], "valid", axes=0))
+            return np.asarray(
+                scipy.signal.fftconvolve(sequence[:, None], block[::-1], "valid", axes=0)
+            )
 
         columns = (len(sequence) + 1) // 2
         width = min(most + _OVERSAMPLING, columns)
         basis = np.random.default_rng(0).standard_normal((columns, width))
         # Subspace iteration. Each product is orthonormalized, or small values would be lost.
         for _ in range(3):
-            basis = np.asarray(linalg.qr(times(basis), mode="economic")[0], dtype=np.float64)
-        left, values, _ = linalg.svd(times(basis).T, full_matrices=False)
+            basis = np.asarray(scipy.linalg.qr(times(basis), mode="economic")[0], dtype=np.float64)
+        left, values, _ = scipy.linalg.svd(times(basis).T, full_matrices=False)
         self.values: Floats = np.asarray(values, dtype=np.float64)
         self._vectors = basis @ left
 
@@ -145,7 +147,7 @@ def _fewest(
     # A repeated node, as in n a^n, takes huge weights that cancel. Noise far below the tolerance
     # parts it into distinct ones, so a second pass adds some.
     noise = np.random.default_rng(0).standard_normal(len(sequence))
-    noise *= 1e-2 * tolerance / np.abs(fft.rfft(noise)).max()
+    noise *= 1e-2 * tolerance / np.abs(scipy.fft.rfft(noise)).max()
     errors: list[float] = []
     for source in (sequence, sequence + noise):
         for nodes in _node_sets(source, reach, enough=1e-2 * tolerance):

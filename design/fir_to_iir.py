@@ -15,9 +15,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, linalg, signal
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from .allpass import Allpass
 from .arrays import Floats, real_vector, unit_delay
@@ -125,15 +124,17 @@ def hankel_singular_values(taps: ArrayLike, count: int | None = None) -> Floats:
     count = size if count is None else count
     check_count(count, "count", 1, size if size <= 2 * _DENSE_LENGTH else MAX_ORDER + 1)
     if size <= max(_DENSE_LENGTH, 4 * count):
-        values = linalg.eigvalsh(linalg.hankel(column))
+        values = scipy.linalg.eigvalsh(scipy.linalg.hankel(column))
     else:
 
         def times(vector: Floats) -> Floats:
-            return np.asarray(signal.fftconvolve(column, vector.ravel()[::-1])[size - 1 :])
+            return np.asarray(scipy.signal.fftconvolve(column, vector.ravel()[::-1])[size - 1 :])
 
-        operator = LinearOperator((size, size), matvec=times, dtype=np.float64)
+        operator = scipy.sparse.linalg.LinearOperator((size, size), matvec=times, dtype=np.float64)
         start = np.random.default_rng(0).standard_normal(size)
-        values = eigsh(operator, count, v0=start, tol=1e-8, return_eigenvectors=False)
+        values = scipy.sparse.linalg.eigsh(
+            operator, count, v0=start, tol=1e-8, return_eigenvectors=False
+        )
     return np.asarray(np.sort(np.abs(values))[::-1][:count], dtype=np.float64)
 
 
@@ -155,9 +156,9 @@ def _norm(values: Floats) -> float:
 
 def _improved(allpass: Allpass, states: Floats, output: Floats) -> Allpass:
     """(43): the mix of states that best cancels the output has the new poles' mirrors as zeros."""
-    mix, *_ = linalg.lstsq(states.T, output, lapack_driver="gelsy")
+    mix, *_ = scipy.linalg.lstsq(states.T, output, lapack_driver="gelsy")
     matrix = allpass.matrix()
-    poles = linalg.eigvals(matrix[:-1, :-1] + np.outer(mix, matrix[-1, :-1]))
+    poles = scipy.linalg.eigvals(matrix[:-1, :-1] + np.outer(mix, matrix[-1, :-1]))
     # Their Theorem 2 keeps the poles inside the circle, but only in exact arithmetic.
     radii = np.maximum(np.abs(poles), _LARGEST_RADIUS)
     return Allpass(poles * np.minimum(_LARGEST_RADIUS / radii, 1 / radii**2))
@@ -171,7 +172,7 @@ def _with_numerator(allpass: Allpass, taps: Floats) -> Rational:
     if size == 0:
         return Rational([], [], 0)
     system[-1] /= size
-    roots = linalg.eigvals(system, np.diag(np.r_[np.ones(len(system) - 1), 0]))
+    roots = scipy.linalg.eigvals(system, np.diag(np.r_[np.ones(len(system) - 1), 0]))
     zeros = roots[np.abs(roots) < _FAR]
     shape = Rational(zeros, allpass.poles, 1, len(allpass.poles) - len(zeros))
     # Far zeros make the first tap a poor measure of the gain, so it is matched at the peak.
@@ -187,7 +188,7 @@ def _difference(candidate: Rational, taps: Floats) -> Floats:
     """|H - H_fir| from 0 to 0.5, on a grid that resolves the taps and the sharpest pole."""
     ringing = decay_length(float(np.abs(candidate.poles).max(initial=0)), math.exp(-1))
     size = grid_size(4 * min(max(len(taps), 4 * ringing), MAX_LENGTH // 4), fine=False)
-    return np.abs(candidate.response(fft.rfftfreq(size)) - response_grid(taps, size))
+    return np.abs(candidate.response(scipy.fft.rfftfreq(size)) - response_grid(taps, size))
 
 
 def _distance(candidate: Rational, taps: Floats) -> float:

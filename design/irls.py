@@ -16,8 +16,8 @@ from itertools import islice
 from typing import Protocol
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import linalg
 
 from .arrays import Complexes, Floats
 from .fit import Fit
@@ -104,10 +104,10 @@ class _Quadratic:
         ridge = damping * self.convex.diagonal().max(initial=0) * np.eye(len(self.convex))
         for hessian in (self.exact, self.convex):
             try:
-                factor = linalg.cho_factor(hessian + ridge, check_finite=False)
-            except linalg.LinAlgError:
+                factor = scipy.linalg.cho_factor(hessian + ridge, check_finite=False)
+            except scipy.linalg.LinAlgError:
                 continue
-            return np.asarray(-self.axes @ linalg.cho_solve(factor, self.gradient))
+            return np.asarray(-self.axes @ scipy.linalg.cho_solve(factor, self.gradient))
         return None
 
 

@@ -10,7 +10,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from .checks import check_count
 from .network import Fir, Network, Parallel, Recursive, Series, delayed
@@ -55,7 +55,7 @@ def _split(block: Recursive, steps: int) -> tuple[Recursive, Fir]:
     spread = np.zeros(steps * (len(a) - 1) + 1)
     spread[::steps] = a
     # The division leaves no remainder, so the quotient ends here.
-    filler = signal.lfilter(block.b, block.a, spread)[:-1]
+    filler = scipy.signal.lfilter(block.b, block.a, spread)[:-1]
     length = block.length and math.ceil(block.length / steps)
     loop = Recursive([1], a, length, stride=steps * block.stride, delay=block.delay)
     return loop, Fir(filler, stride=block.stride)

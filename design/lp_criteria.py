@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from .arrays import Floats
 from .lp_bands import Grid, LpBand, check_power
@@ -142,7 +142,7 @@ class LimitedEnergy:
         if self.envelope and power < self.power and worst > 1:
             over = ratios > 1
             runs = np.cumsum(over & ~np.r_[False, over[:-1]]) * over
-            peaks = np.asarray(ndimage.maximum(ratios, runs, np.arange(runs.max() + 1)))
+            peaks = np.asarray(scipy.ndimage.maximum(ratios, runs, np.arange(runs.max() + 1)))
             ratios = np.where(over, peaks[runs], ratios)
         plain, wall = worst ** (2 - power), _raised(ratios / worst, power - 2)
         return Weights(self.shares * (plain + wall), self.shares * (plain + (power - 1) * wall))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from .arrays import Floats
 from .checks import check_count
@@ -147,7 +147,7 @@ def _factored_starts(desired: Desired, length: int) -> list[Floats]:
         squared = replace(grid, desired=gains**2, weights=weights, phase_free=grid.at_most)
         model = LinearModel(kernel.real, squared)
         fit = least_squares(model, squared, model.origin)
-        power = fft.rfft(model.coefficients(fit.filter), size).real
+        power = scipy.fft.rfft(model.coefficients(fit.filter), size).real
         # A power spectrum is nowhere negative: lift the ripples, and clip what dips between bands.
         lift = max(-model.response(fit.filter)[wanted].real.min(), 1e-14 * power.max())
         starts.append(spectral_factor(np.maximum(power + lift, 0) + lift / 100, length))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from .arrays import Complexes, Floats, unit_delay
 from .lp_bands import Grid
@@ -24,7 +24,7 @@ def _real_rows(values: Floats | Complexes) -> Floats:
 def real_solution(columns: Complexes, target: Complexes) -> Floats:
     """The real x that brings columns @ x nearest to `target`."""
     rows, values = _real_rows(columns), _real_rows(target)
-    found = linalg.lstsq(rows, values, cond=1e-15, check_finite=False, lapack_driver="gelsy")
+    found = scipy.linalg.lstsq(rows, values, cond=1e-15, check_finite=False, lapack_driver="gelsy")
     return np.asarray(found[0], dtype=np.float64)
 
 

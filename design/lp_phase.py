@@ -1,7 +1,7 @@
 """Minimum phase: from a power spectrum, and from taps of any phase."""
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from .arrays import Floats, unit_delay
 
@@ -13,11 +13,11 @@ def spectral_factor(power: Floats, length: int) -> Floats:
 
     The causal half of the cepstrum is the logarithm of the factor.
     """
-    cepstrum = fft.irfft(np.log(power))
+    cepstrum = scipy.fft.irfft(np.log(power))
     middle = len(cepstrum) // 2
     cepstrum[[0, middle]] /= 2
     cepstrum[middle + 1 :] = 0
-    return np.asarray(fft.irfft(np.exp(fft.rfft(cepstrum)))[:length], dtype=np.float64)
+    return np.asarray(scipy.fft.irfft(np.exp(scipy.fft.rfft(cepstrum)))[:length], dtype=np.float64)
 
 
 def minimum_phase(taps: Floats) -> Floats:
@@ -26,8 +26,11 @@ def minimum_phase(taps: Floats) -> Floats:
     Zeros are mirrored by all-pass factors, so the rest are never multiplied out again.
     """
     roots = np.roots(taps)
-    step, response = unit_delay(fft.fftfreq(2 * len(taps))), fft.fft(taps, 2 * len(taps))
+    step, response = (
+        unit_delay(scipy.fft.fftfreq(2 * len(taps))),
+        scipy.fft.fft(taps, 2 * len(taps)),
+    )
     for root in roots[np.abs(roots) > 1 + _OFF_CIRCLE]:
         response *= (step - root.conjugate()) / (1 - root * step)
-    mirrored = np.asarray(fft.ifft(response).real[: len(taps)], dtype=np.float64)
+    mirrored = np.asarray(scipy.fft.ifft(response).real[: len(taps)], dtype=np.float64)
     return mirrored if mirrored[0] >= 0 else -mirrored

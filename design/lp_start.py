@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from .arrays import Complexes, Floats, unit_delay
 from .lp_bands import Grid, direction
@@ -64,9 +64,9 @@ def equation_error_starts(grid: Grid, zeros: int, poles: int, radius: float) -> 
 def _least_phase(frequencies: Floats, gains: Floats, floor: float) -> Complexes:
     """The phase of the minimum-phase filter with these gains, raised to a share of the largest."""
     size = grid_size(len(frequencies), fine=False)
-    axis = fft.rfftfreq(size)
+    axis = scipy.fft.rfftfreq(size)
     levels = np.interp(axis, frequencies, np.log(np.maximum(gains / gains.max(), floor)))
-    response = fft.rfft(spectral_factor(np.exp(2 * levels), size))
+    response = scipy.fft.rfft(spectral_factor(np.exp(2 * levels), size))
     return np.asarray(direction(np.interp(frequencies, axis, response)), dtype=np.complex128)
 
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from .arrays import Complexes, Floats, overlay, real_vector, unit_delay
 from .errors import BadInputError, DesignError
@@ -53,7 +53,7 @@ def convolve(samples: Floats, taps: Floats, stride: int = 1, delay: int = 0) -> 
     else:
         spread = np.zeros(span)
         spread[::stride] = taps
-        result[delay:] = signal.oaconvolve(samples, spread)
+        result[delay:] = scipy.signal.oaconvolve(samples, spread)
     return result
 
 
@@ -92,12 +92,12 @@ class Fir(_Filter):
     @classmethod
     def from_zpk(cls, z: ArrayLike, p: ArrayLike, k: float) -> Fir:
         """From SciPy's `z, p, k`, where every pole is at the origin."""
-        return cls.from_ba(*signal.zpk2tf(np.asarray(z), np.asarray(p), k))
+        return cls.from_ba(*scipy.signal.zpk2tf(np.asarray(z), np.asarray(p), k))
 
     @classmethod
     def from_sos(cls, sos: ArrayLike) -> Fir:
         """From SciPy's second-order sections, none of them recursive."""
-        return cls.from_ba(*signal.sos2tf(np.asarray(sos, dtype=np.float64)))
+        return cls.from_ba(*scipy.signal.sos2tf(np.asarray(sos, dtype=np.float64)))
 
     def to_ba(self) -> tuple[Floats, Floats]:
         """SciPy's `b, a`."""
@@ -182,7 +182,7 @@ class Recursive(_Filter):
         """The response before spacing and delay."""
         length = self.length or decay_length(self.radius) + len(self.a)
         check_length(length * self.stride)
-        return np.asarray(signal.lfilter(self.b, self.a, signal.unit_impulse(length)))
+        return np.asarray(scipy.signal.lfilter(self.b, self.a, scipy.signal.unit_impulse(length)))
 
     def tail(self) -> Floats:
         """The numerator t that cancels the tail: H = (b - z^-length t) / a.
@@ -191,8 +191,8 @@ class Recursive(_Filter):
         """
         remainder = np.zeros(len(self.b))
         if self.length is not None:
-            pulse = signal.unit_impulse(self.length)
-            _, remainder = signal.lfilter(self.b, self.a, pulse, zi=remainder)
+            pulse = scipy.signal.unit_impulse(self.length)
+            _, remainder = scipy.signal.lfilter(self.b, self.a, pulse, zi=remainder)
         return remainder
 
     def reversed(self) -> Recursive:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from .arrays import Complexes, Floats, unit_delay
 from .errors import DesignError
@@ -172,7 +172,7 @@ def _pencil_zeros(fractions: PartialFractions, *, symmetric: bool) -> tuple[Comp
             fixed[0, states] = width * np.array([weight.real, -weight.imag])[:width]
             start += width
     fixed[0] /= np.abs(fixed[0]).max()
-    top, bottom = linalg.eigvals(fixed, moving, homogeneous_eigvals=True)
+    top, bottom = scipy.linalg.eigvals(fixed, moving, homogeneous_eigvals=True)
     # The row that sets the response to zero holds no z, so one eigenvalue is always infinite.
     rising = np.argsort(np.arctan2(np.abs(top), np.abs(bottom)))[:-1]
     top, bottom = top[rising], bottom[rising]

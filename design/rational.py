@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, signal
 
 from .arrays import Complexes, Floats, real_vector, unit_delay
 from .errors import BadInputError
@@ -96,7 +96,7 @@ class Rational:
     def to_sos(self) -> Floats:
         """SciPy's second-order sections. They cannot hold an advance, so one is left out."""
         zeros, poles, gain = Rational(self.zeros, self.poles, self.gain).to_zpk()
-        sections = signal.zpk2sos(zeros, poles, gain)  # type: ignore[arg-type]  # takes complex
+        sections = scipy.signal.zpk2sos(zeros, poles, gain)  # type: ignore[arg-type]  # takes complex
         whole, odd = divmod(max(self.delay, 0), 2)
         delays = [[0, 0, 1, 1, 0, 0]] * whole + [[0, 1, 0, 1, 0, 0]] * odd
         return np.vstack([sections, *delays], dtype=np.float64)
@@ -137,8 +137,8 @@ class Rational:
         before += max(-self.delay, 0)
         after = decay_length(inside.max(initial=0)) + len(self.zeros) + max(self.delay, 0) + 1
         check_length(before + after)
-        size = fft.next_fast_len(before + after, real=True)
-        wrapped = fft.irfft(self.response(fft.rfftfreq(size)), size)
+        size = scipy.fft.next_fast_len(before + after, real=True)
+        wrapped = scipy.fft.irfft(self.response(scipy.fft.rfftfreq(size)), size)
         return np.asarray(np.roll(wrapped, before)[: before + after], dtype=np.float64), before
 
 

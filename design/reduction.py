@@ -9,7 +9,7 @@ con-eigenvalues keep their digits, and the roots of a con-eigenfunction are well
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from .arrays import Complexes, Floats
 from .checks import check_count, check_tolerance
@@ -43,7 +43,7 @@ class ConEigenproblem:
         self._poles, self._weights = poles, weights
         self._pivots, factor = _cauchy_cholesky(poles, np.sqrt(weights))
         # The divide-and-conquer driver would lose the small values of a graded matrix.
-        _, values, self._vectors = linalg.svd(factor @ factor.T, lapack_driver="gesvd")
+        _, values, self._vectors = scipy.linalg.svd(factor @ factor.T, lapack_driver="gesvd")
         self.values: Floats = np.asarray(values, dtype=np.float64)
 
     def useful_counts(self, error: float) -> range:
@@ -187,7 +187,7 @@ def _roots(pivots: Complexes, coefficients: Complexes) -> Complexes:
     size = np.abs(fixed).max(axis=1, keepdims=True)
     fixed, moving = fixed / size, moving / size
     fixed[0], moving[0] = coefficients, 0
-    top, bottom = linalg.eigvals(fixed, moving, homogeneous_eigvals=True)
+    top, bottom = scipy.linalg.eigvals(fixed, moving, homogeneous_eigvals=True)
     inside = np.abs(top) < np.abs(bottom) * (1 - 1e-10)
     return np.asarray(top[inside] / bottom[inside], dtype=np.complex128)
 

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyder, polyval, polyvander
-from scipy import fft
 
 from .arrays import Floats, unit_delay
 from .fit import Fit
@@ -96,7 +96,7 @@ def _levelled(mask: Mask, length: int, reference: Floats, signs: Floats) -> tupl
     values = gains + level * signs * deviations
     grid = np.arange(length // 2 + 1) / length
     amplitude = factor(grid) * _interpolated(nodes, weights, values, np.sin(np.pi * grid) ** 2)
-    taps = fft.irfft(amplitude * unit_delay(grid, (length - 1) / 2), length)
+    taps = scipy.fft.irfft(amplitude * unit_delay(grid, (length - 1) / 2), length)
     return np.asarray((taps + taps[::-1]) / 2, dtype=np.float64), level
 
 
@@ -135,8 +135,8 @@ def _interpolated(nodes: Floats, weights: Floats, values: Floats, points: Floats
 def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
     """Frequency and value of each extremum of the amplitude inside 0 .. 0.5."""
     odd = len(taps) % 2
-    size = 2 * fft.next_fast_len(max(_POINTS_PER_TAP * len(taps) // 2, 4096), real=True)
-    amplitude = fft.dct(taps[len(taps) // 2 :], type=1 if odd else 2, n=size // 2 + odd)
+    size = 2 * scipy.fft.next_fast_len(max(_POINTS_PER_TAP * len(taps) // 2, 4096), real=True)
+    amplitude = scipy.fft.dct(taps[len(taps) // 2 :], type=1 if odd else 2, n=size // 2 + odd)
     rises = np.diff(amplitude) > 0
     turns = np.flatnonzero(rises[2:-1] != rises[1:-2]) + 2
     # Ripples beside a transition are narrow and lopsided: a parabola misjudges them by 1e-3.

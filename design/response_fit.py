@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from .arrays import Complexes, Floats, real_vector
 from .checks import check_count, check_tolerance
@@ -91,11 +91,11 @@ def decayed_impulse(response: Complexes, tolerance: float) -> Floats | None:
     None if it fills so much of its period that the samples do not determine it.
     """
     size = 2 * (len(response) - 1)
-    periodic = fft.irfft(response, size)
+    periodic = scipy.fft.irfft(response, size)
     distance = np.minimum(np.arange(size), size - np.arange(size))
 
     def negligible_beyond(reach: int) -> bool:
-        return bool(np.abs(fft.rfft(periodic * (distance > reach))).max() <= _CUT * tolerance)
+        return bool(np.abs(scipy.fft.rfft(periodic * (distance > reach))).max() <= _CUT * tolerance)
 
     reach = 4
     while not negligible_beyond(reach):

@@ -1,7 +1,7 @@
 """Make computed roots show the structure that the exact ones have."""
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from .arrays import Complexes
 
@@ -40,6 +40,6 @@ def made_reciprocal(roots: Complexes) -> Complexes:
     upper = roots[roots.imag >= 0]
     logarithms = np.log(np.abs(upper)) + 1j * np.abs(np.angle(upper))
     mirrors = -logarithms.conj()
-    _, mate = optimize.linear_sum_assignment(np.abs(logarithms[:, None] - mirrors) ** 2)
+    _, mate = scipy.optimize.linear_sum_assignment(np.abs(logarithms[:, None] - mirrors) ** 2)
     moved = np.exp((logarithms + mirrors[mate]) / 2)
     return with_conjugates(np.where(upper.imag == 0, moved.real, moved))

@@ -11,8 +11,8 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import interpolate
 
 from .arrays import Floats, real_vector
 from .checks import check_tolerance
@@ -97,11 +97,11 @@ class Shape:
         return np.asarray(curve, dtype=np.float64)
 
     @cached_property
-    def _spline(self) -> interpolate.BSpline:
+    def _spline(self) -> scipy.interpolate.BSpline:
         # A response is even about 0 and 0.5; any other end is left as unbent as it can be.
         even, natural = [(1, 0.0), (3, 0.0)], [(3, 0.0), (4, 0.0)]
         ends = [even if end in (0, NYQUIST) else natural for end in self.frequencies[[0, -1]]]
-        return interpolate.make_interp_spline(
+        return scipy.interpolate.make_interp_spline(
             self.frequencies,
             self.gains,
             _DEGREE,

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from .arrays import Complexes, Floats, unit_delay
 
@@ -27,9 +27,9 @@ def response_grid(impulse: Floats, size: int, delay: float = 0) -> Complexes:
     """The response at k / size for k = 0 .. size / 2, with `delay` taken out of its phase."""
     whole = int(delay // 1)
     padded = np.roll(np.pad(impulse, (0, size - len(impulse))), -whole)
-    response = np.asarray(fft.rfft(padded, overwrite_x=True), dtype=np.complex128)
+    response = np.asarray(scipy.fft.rfft(padded, overwrite_x=True), dtype=np.complex128)
     if delay != whole:
-        response *= unit_delay(fft.rfftfreq(size), whole - delay)
+        response *= unit_delay(scipy.fft.rfftfreq(size), whole - delay)
     return response
 
 

@@ -1,4 +1,4 @@
-"""The quantizer: from a float design to a graph with a format on every signal and an error bound."""
+"""The quantizer: from a float design to a graph with formats and an error bound."""
 
 from .graph import Graph
 from .numbers import Format, Rounding

@@ -6,7 +6,7 @@ from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import numpy as np
-from scipy.sparse import coo_array, csgraph
+import scipy
 
 from ..fixedpoint.graph import INPUT, Graph, Node
 
@@ -18,8 +18,10 @@ def loop_groups(graph: Graph) -> list[list[Node]]:
         {(index[t.source], index[n.name]) for n in graph.nodes for t in n.taps if t.source != INPUT}
     )
     sources, readers = np.array(edges, dtype=int).reshape(-1, 2).T
-    matrix = coo_array((np.ones(len(edges)), (sources, readers)), shape=(len(index),) * 2)
-    labels = csgraph.connected_components(matrix, connection="strong")[1].tolist()
+    matrix = scipy.sparse.coo_array(
+        (np.ones(len(edges)), (sources, readers)), shape=(len(index),) * 2
+    )
+    labels = scipy.sparse.csgraph.connected_components(matrix, connection="strong")[1].tolist()
     members: dict[int, list[Node]] = defaultdict(list)
     for node, label in zip(graph.nodes, labels, strict=True):
         members[label].append(node)

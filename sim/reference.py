@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ..design.arrays import Floats
 from ..fixedpoint.graph import Graph
@@ -14,7 +14,7 @@ def ideal_output(graph: Graph, impulse: Floats, words: Words) -> Floats:
     """The words convolved with `impulse`, decimated, and clipped to the output's range."""
     scale, top = graph.input.lsb / graph.output.lsb, 2.0 ** (graph.output_bits - 1)
     taps = impulse[: len(words)].reshape(-1, *[1] * (words.ndim - 1))
-    full = signal.oaconvolve(words * scale, taps, axes=0)
+    full = scipy.signal.oaconvolve(words * scale, taps, axes=0)
     return np.asarray(full[: len(words) : graph.decimation].clip(-top, top - 1))
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import scipy.io
+import scipy
 
 from ...design.errors import BadInputError
 from .coefficient_file import CoefficientFile
