@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 from ..design.errors import BadInputError
@@ -23,14 +24,18 @@ class Route:
 class Family:
     """A family of chips: how Yosys maps to it, and the cells that count as each resource.
 
-    `ram_shapes` lists the (bits, depth) in which one block RAM can be used. `cells` maps a cell
-    name's prefix to the resource that it takes and how much of it. Without a `route`, only
-    the vendor's tools can go on from there.
+    `dsp_ports` are the widths of a DSP block's signed ports, and a product of fewer than
+    `least_product_bits` is left to the LUTs. A RAM of more than `most_small_bits` takes a block
+    even unasked. `ram_shapes` lists the (bits, depth) in which one block RAM can be used. `cells`
+    maps a cell name's prefix to the resource that it takes and how much of it. Without a `route`,
+    only the vendor's tools can go on from there.
     """
 
     name: str
     synthesis: str
-    multiplier_bits: int
+    dsp_ports: tuple[int, int]
+    least_product_bits: int
+    most_small_bits: float
     ram_shapes: tuple[tuple[int, int], ...]
     cells: dict[str, tuple[str, int]]
     route: Route | None = None
@@ -53,7 +58,7 @@ class Board:
     @property
     def multiplier_bits(self) -> int:
         """The width of both signed ports of a DSP block."""
-        return self.family.multiplier_bits
+        return min(self.family.dsp_ports)
 
 
 _SHAPES_18K = ((1, 16384), (2, 8192), (4, 4096), (9, 2048), (18, 1024), (36, 512))
@@ -61,7 +66,9 @@ _SHAPES_18K = ((1, 16384), (2, 8192), (4, 4096), (9, 2048), (18, 1024), (36, 512
 ICE40 = Family(
     "ice40",
     "synth_ice40 -dsp",
-    16,
+    (16, 16),
+    11,
+    64,
     ((2, 2048), (4, 1024), (8, 512), (16, 256)),
     {
         "SB_LUT4": ("luts", 1),
@@ -74,7 +81,9 @@ ICE40 = Family(
 ECP5 = Family(
     "ecp5",
     "synth_ecp5",
-    18,
+    (18, 18),
+    4,
+    math.inf,
     _SHAPES_18K,
     {
         "LUT4": ("luts", 1),
@@ -97,7 +106,9 @@ ECP5 = Family(
 XC7 = Family(
     "xc7",
     "synth_xilinx -family xc7 -flatten -noiopad",
-    18,
+    (25, 18),
+    9,
+    math.inf,
     _SHAPES_18K,
     {
         "LUT": ("luts", 1),

@@ -10,15 +10,30 @@ from .catalogue import Family
 
 def estimate_blocks(inventory: Inventory, family: Family) -> dict[str, int]:
     """The "dsps" and "brams" that synthesis is expected to use."""
-    port = family.multiplier_bits
     return {
-        "dsps": sum(math.ceil(a / port) * math.ceil(b / port) for a, b in inventory.multipliers),
-        "brams": sum(_blocks(memory, family) for memory in inventory.memories if memory.in_block),
+        "dsps": sum(_dsps(*ports, family) for ports in inventory.multipliers),
+        "brams": sum(_brams(memory, family) for memory in inventory.memories),
     }
 
 
-def _blocks(memory: MemoryShape, family: Family) -> int:
-    return min(
+def _dsps(a_bits: int, b_bits: int, family: Family) -> int:
+    wide, narrow = family.dsp_ports
+    return sum(
+        min(a, b) > 1 and a + b >= family.least_product_bits
+        for a in _pieces(max(a_bits, b_bits), wide)
+        for b in _pieces(min(a_bits, b_bits), narrow)
+    )
+
+
+def _pieces(bits: int, port: int) -> list[int]:
+    whole, rest = divmod(bits, port)
+    return [port] * whole + [rest]
+
+
+def _brams(memory: MemoryShape, family: Family) -> int:
+    blocks = min(
         math.ceil(memory.bits * math.ceil(memory.depth / depth) / bits)
         for bits, depth in family.ram_shapes
     )
+    is_small = memory.bits * memory.depth <= family.most_small_bits * blocks
+    return 0 if memory.style == "logic" or (memory.style is None and is_small) else blocks

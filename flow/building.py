@@ -27,6 +27,7 @@ from .files.export import coe_text, csv_text, mif_text
 from .folder import check_writable, replace_files
 from .header import spec_lines, verilog_header
 from .ownership import earlier_files
+from .problem import Problem
 from .report import report_of
 from .search import Choice, Progress, search
 from .spec.document import Spec, naming
@@ -42,7 +43,7 @@ class Filter:
 
     spec: Spec
     _choice: Choice
-    _notes: tuple[str, ...]
+    _problem: Problem
     others: dict[str, Filter] = field(default_factory=dict)
 
     @property
@@ -68,7 +69,7 @@ class Filter:
     @cached_property
     def report(self) -> Record:
         """What report.json holds."""
-        return report_of(self.spec, self._choice, self._verilog, self._notes)
+        return report_of(self.spec, self._choice, self._verilog, self._problem)
 
     def model(self) -> Model:
         """A new bit-true model, at rest."""
@@ -145,7 +146,7 @@ def design_filter(spec: Spec | str | PathLike[str], *, progress: Progress | None
     problem = spec.problem()
     for note in (*spec.warnings, *problem.notes):
         tell(note)
-    return Filter(spec, search(spec, problem, tell), problem.notes)
+    return Filter(spec, search(spec, problem, tell), problem)
 
 
 def check_folder(spec: Spec, folder: Path) -> None:
@@ -177,7 +178,6 @@ def _filter_bank(spec: Spec, progress: Progress) -> Filter:
 def _with_design(found: Filter, design: Design) -> Filter:
     if design.delay == found.design.delay:
         return found
-    problem = found.spec.problem()
     with naming(found.spec.path):
-        winner = Candidate.of(design, problem, found.spec).confirmed()
+        winner = Candidate.of(design, found._problem, found.spec).confirmed()
     return replace(found, _choice=replace(found._choice, winner=winner))

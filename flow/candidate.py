@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..design.errors import DesignError
 from ..design.lookahead import with_lookahead
+from ..design.network import delayed
 from ..design.plan import Design
-from ..design.target import Target
+from ..design.target import Match, Target
 from ..fixedpoint.quantize import Quantized, confirmed, quantize
 from .problem import Problem
 from .spec.document import Spec
@@ -93,3 +94,13 @@ def pipelined(design: Design, spec: Spec, target: Target) -> Design:
     if design.usage(target) >= 1:
         raise DesignError("look-ahead blurs the ends of its modes, and it then misses its target")
     return design
+
+
+def on_time(design: Design, problem: Problem, limits: Limits) -> Design:
+    """A design that would come before a given filter, held back as far as the limits allow."""
+    if not problem.is_causal or not isinstance(problem.target, Match):
+        return design
+    early = math.floor(min(problem.target.delay, limits.delay) - design.delay + 1e-6)
+    if early <= 0:
+        return design
+    return replace(design, network=delayed(design.network, early), delay=design.delay + early)

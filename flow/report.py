@@ -15,11 +15,12 @@ from ..fixedpoint.noise import predicted_noise_lsb
 from ..hdl.verilog import Verilog
 from .candidate import Candidate
 from .figures import Record, float_design, mode_table, register_table, whole_if_possible
+from .problem import Problem
 from .search import Choice
 from .spec.document import Spec
 
 
-def report_of(spec: Spec, choice: Choice, verilog: Verilog, notes: tuple[str, ...]) -> Record:
+def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) -> Record:
     """The report. docs/build-folder.md describes its keys."""
     winner, hardware = choice.winner, spec.layout()
     quantized, graph, cost = winner.quantized, winner.quantized.graph, winner.quantized.cost
@@ -51,18 +52,18 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, notes: tuple[str, ..
         "multiplier_use": verilog.multiplier_use,
         "estimates": {f.name: estimate_blocks(verilog.inventory, f) for f in (ICE40, ECP5, XC7)},
         "shortfalls": winner.shortfalls,
-        "response": _response(winner),
+        "response": _response(winner, problem),
         "direct_fir": asdict(choice.baseline)
         | {"memory_bits": choice.baseline.memory_bits * hardware.channels},
         "search": _search(choice),
         "design": design,
         "modes": mode_table(quantized),
         "registers": register_table(quantized),
-        "notes": [*spec.warnings, *notes],
+        "notes": [*spec.warnings, *problem.notes],
     }
 
 
-def _response(winner: Candidate) -> Record:
+def _response(winner: Candidate, problem: Problem) -> Record:
     """How much of the target the float design and the quantized one take, and in what."""
     quantized, target = winner.quantized, winner.target
     impulse, delay = quantized.impulse, quantized.design.delay
@@ -77,7 +78,7 @@ def _response(winner: Candidate) -> Record:
         return record | {
             "tolerance": target.tolerance,
             "difference": winner.usage * target.tolerance,
-            "added_delay_samples": round(delay - target.delay),
+            "added_delay_samples": round(delay - target.delay) if problem.is_causal else None,
         }
     bands = [
         asdict(band) | {"reached": reached}

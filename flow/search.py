@@ -11,7 +11,7 @@ from ..design.plan import Design
 from ..design.target import Match
 from ..fixedpoint.cost import Cost
 from .baseline import Baseline
-from .candidate import Candidate, Limits, pipelined, stated_limits
+from .candidate import Candidate, Limits, on_time, pipelined, stated_limits
 from .families import Family, Variant, families
 from .problem import DIRECT, FITTED, Problem
 from .spec.document import Spec, naming
@@ -153,7 +153,12 @@ class _Search:
             entry.refusal = entry.refusal or refusal
 
     def _quantized(self, design: Design) -> Candidate:
-        design = pipelined(design, self.spec, self.problem.target)
+        has_poles = design.poles or design is self.problem.recursions
+        if self.is_auto and design.structure != "fir" and not has_poles:
+            raise DesignError("it has no poles, and so is the direct FIR")
+        design = on_time(
+            pipelined(design, self.spec, self.problem.target), self.problem, self.stated
+        )
         if excess := self.stated.excess(design.delay):
             raise DesignError(f"it needs {excess}; raise filter.max_delay")
         candidate = Candidate.of(design, self.problem, self.spec)

@@ -50,7 +50,7 @@ def verdicts(report: Record) -> list[str]:
             parts.append(f"attenuation {reached:.2f} dB for {asked:.4g} dB asked")
         lines.append(f"Mask {'met' if holds else 'NOT MET'}, {margin}: {', '.join(parts)}.")
     else:
-        added = response["added_delay_samples"]
+        added = response["added_delay_samples"] or 0
         later = f", {abs(added):,} samples {'later' if added > 0 else 'earlier'}" * bool(added)
         lines.append(
             f"Tolerance {'met' if holds else 'NOT MET'}: the response is within "

@@ -11,11 +11,11 @@ _MEMORY = re.compile(r'(?:_style "(\w+)"\n)? *memory width (\d+) size (\d+) ')
 
 @dataclass(frozen=True)
 class MemoryShape:
-    """`depth` words of `bits` bits. `in_block` says that the Verilog asks for block RAM."""
+    """`depth` words of `bits` bits. `style` is the "block" or "logic" that the Verilog asks for."""
 
     bits: int
     depth: int
-    in_block: bool
+    style: str | None
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def inventory_of(rtlil: str) -> Inventory:
     return Inventory(
         tuple((int(a), int(b)) for a, b in _MULTIPLIER.findall(rtlil)),
         tuple(
-            MemoryShape(int(bits), int(depth), style == "block")
+            MemoryShape(int(bits), int(depth), style or None)
             for style, bits, depth in _MEMORY.findall(rtlil)
         ),
     )

@@ -1,0 +1,83 @@
+import os
+import re
+import subprocess
+
+import pytest
+from graphs import random_quantized
+from specs import ROOT, small_filter
+
+from fewtaps.design import BadInputError
+from fewtaps.hdl import Hardware, to_verilog
+from fewtaps.sim.simulators import verilator_environment
+from fewtaps.sim.stimuli import Scenario, noise_words
+from fewtaps.sim.subject import Reference, Subject
+from fewtaps.sim.verification import verify_verilog
+
+TIIR = {"structure": "tiir", "tiir_form": "additive"}
+
+
+@pytest.mark.parametrize("seed", range(100, 106))
+def test_the_verilog_of_random_graphs_equals_the_model_and_keeps_the_bound(seed, tmp_path):
+    quantized = random_quantized(seed)
+    graph, hardware = quantized.graph, Hardware(clocks_per_sample=[1, 4, 30][seed % 3])
+    (tmp_path / "dut.v").write_text(to_verilog(graph, "dut", hardware).text)
+    references = (
+        Reference(quantized.impulse, quantized.error_bound_lsb),
+        Reference(quantized.design.network.impulse(), quantized.float_error_bound_lsb),
+    )
+    noise = noise_words(graph.input.bits, 300)[:, None]
+    verdict = verify_verilog(
+        Subject("dut", graph, hardware, *references),
+        [tmp_path / "dut.v"],
+        simulator="icarus",
+        chosen=[Scenario("cut", noise, True, True), Scenario("noise", noise[::-1])],
+    )
+    assert verdict.passed, verdict.failure
+
+
+@pytest.mark.parametrize("clocks", [1, 4, 40])
+def test_it_passes_verilators_lint(clocks, tmp_path):
+    hardware = Hardware(clocks_per_sample=clocks, channels=2)
+    (tmp_path / "dut.v").write_text(to_verilog(small_filter(**TIIR).graph, "dut", hardware).text)
+    done = subprocess.run(
+        ["verilator", "--lint-only", "dut.v"],
+        cwd=tmp_path,
+        env=os.environ | verilator_environment(),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_modules_are_prefixed_and_the_text_is_repeatable_and_free_of_paths():
+    graph, hardware = small_filter(**TIIR).graph, Hardware(clocks_per_sample=40)
+    text = to_verilog(graph, "mine", hardware).text
+    assert text == to_verilog(graph, "mine", hardware).text
+    assert all(name.startswith("mine") for name in re.findall(r"^module (\w+)", text, re.M))
+    assert str(ROOT) not in text
+    assert ".py" not in text
+    assert not re.search(r"always @\*|\b_\d+_\b", text)
+
+
+def test_a_users_text_stays_a_comment():
+    hostile = "a\nmodule evil; `include x */ synthesis translate_off \\"
+    first, *rest = to_verilog(random_quantized(0).graph, "dut", header=[hostile]).text.splitlines()
+    assert first.startswith("// a?module evil; ?include x * / ~synthesis ~translate_off ?")
+    assert not any("evil" in line for line in rest)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("wire", "keyword"), ("2nd", "try 'filter_2nd'"), ("clk", "a port")]
+)
+def test_bad_module_names(name, message):
+    with pytest.raises(BadInputError, match=message):
+        to_verilog(random_quantized(0).graph, name)
+
+
+@pytest.mark.parametrize("changes", [{"structure": "cascade"}, {"structure": "fir"}, TIIR])
+def test_four_or_more_multipliers_are_busy_four_clocks_in_five(changes):
+    found = small_filter(**changes, stopband=110, attenuation_db=70, input_bits=16)
+    verilog = to_verilog(found.graph, "dut", Hardware(clocks_per_sample=24))
+    multipliers = len(verilog.inventory.multipliers)
+    assert multipliers >= 4
+    assert found.quantized.cost.dsp18_per_sample / (24 * multipliers) >= 0.8
