@@ -1,82 +1,148 @@
 """Additive TIIR filters fitted to a mask or to an FIR filter, at about the FIR filter's delay.
 
 Each side of a finite response is a few direct taps and then a sum of damped exponentials, as in
-Beylkin, Lewis and Monzon. Cut where the response ends, these run as Wang and Smith's truncated
-recursions, those before the centre backward.
+Beylkin, Lewis and Monzon. Those before the centre run backward, as Wang and Smith's truncated
+recursions. Those after it are left open where the target allows, and are plain recursions.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
+from .bisection import loosest
 from .equiripple import estimate_length
 from .errors import BadInputError
 from .exponentials import MAX_SAMPLES
 from .fit import Fit
-from .fitted_model import Modal
+from .fitted_model import Exponential, Modal
 from .fitted_refine import refine
-from .fitted_start import Start, mask_start, match_starts
+from .fitted_start import Start, mask_start, match_start
 from .mask import Mask
 from .plan import Design
 from .target import Target
 
 _USAGE = 0.93
+"""The share of the tolerance that the fit may take. Quantization has the rest."""
+
 _HEAD = 16
-_TAPS_PER_EXPONENTIAL = 11
+"""The direct taps on each side while the number of exponentials is sought."""
+
 _SHORTEST = 60
+"""A direct FIR with fewer taps is never beaten."""
+
+_REACH = 0.9
+"""The most delay worth having, in lengths of the direct FIR."""
+
+_MORE_ORDERS, _FEWER_ORDERS = 8, 2
 
 
 def fitted_tiirs(target: Target, *, max_delay: float | None) -> Iterator[Design]:
-    """A few designs that keep to the target within `max_delay`, or none where it cannot pay."""
+    """Up to two designs that keep to the target within `max_delay`; none where no fit is found.
+
+    A design for a `Match` has that filter's own delay, or less if `max_delay` demands it.
+    """
     if max_delay is not None and not max_delay >= 0:
         raise BadInputError(f"max_delay must not be negative, not {max_delay}")
-    for start in _starts(target, math.inf if max_delay is None else max_delay):
-        model = _cheapest(start)
-        if model is not None:
-            yield model.design(start.goal.lag)
+    start = _start(target, math.inf if max_delay is None else max_delay)
+    if start is None or not start.is_promising or not start.order:
+        return
+
+    @cache
+    def cut(order: int) -> Fit[Modal]:
+        return refine(start.model(order), start.goal, _USAGE)
+
+    @cache
+    def opened(order: int) -> Fit[Modal]:
+        # The cut model has half the unknowns if it is mirrored, and leads to better poles.
+        return refine(cut(order).filter.opened(), start.goal, _USAGE)
+
+    first = _cheapest(start, opened)
+    if first is not None:
+        yield start.design(_shortest(first, start) if isinstance(target, Mask) else first)
+    # Given taps may end abruptly, which only a cut follows cheaply. A mask asks for no such end.
+    if first is None or not isinstance(target, Mask):
+        second = _cheapest(start, cut)
+        if second is not None:
+            second = _if_it_holds(second.opened(only_dead=True), start) or second
+            if first is None or _price(second) < _price(first):
+                yield start.design(second)
 
 
-def _starts(target: Target, max_delay: float) -> list[Start]:
+def _start(target: Target, max_delay: float) -> Start | None:
     if not isinstance(target, Mask):
-        if not _SHORTEST <= len(target.impulse) <= MAX_SAMPLES:
-            return []
-        return sorted(match_starts(target, max_delay, _HEAD), key=lambda start: start.order)[:1]
+        is_in_range = _SHORTEST <= len(target.impulse) <= MAX_SAMPLES
+        return match_start(target, max_delay, _HEAD) if is_in_range else None
     length = estimate_length(target)
-    if not target.linear_phase or length < _SHORTEST or max_delay < length / 2:
-        return []
-    return [mask_start(target, int(min(max_delay, 0.9 * length, MAX_SAMPLES)), _HEAD)]
+    reach = int(min(max_delay, _REACH * length, MAX_SAMPLES))
+    if not target.linear_phase or length < _SHORTEST or reach < length // 2:
+        return None
+    return mask_start(target, reach, _HEAD)
 
 
 def _price(model: Modal) -> float:
-    return len(model.times) + _TAPS_PER_EXPONENTIAL * model.order
+    """About how many multiplier tiles it takes, in units of a direct tap's."""
+
+    def per_state(mode: Exponential) -> int:
+        if mode.length is None:
+            return 3
+        return 8 if mode.side * mode.exponent.real > 0 else 4
+
+    return len(model.times) + sum(mode.order * per_state(mode) for mode in model.unpaired().modes)
 
 
-def _cheapest(start: Start) -> Modal | None:
-    fits: dict[int, Fit[Modal]] = {}
+def _if_it_holds(model: Modal, start: Start, *, recut: bool = True) -> Modal | None:
+    if not model.modes:
+        return None
+    fit = refine(model, start.goal, _USAGE, recut=recut)
+    return fit.filter if fit.converged else None
 
-    def holds(order: int) -> bool:
-        fits[order] = refine(start.model(order), start.goal, _USAGE)
-        return fits[order].converged
 
-    order = start.order
-    while not holds(order):
-        order += 1
-        if order > min(start.most, start.order + 8):
-            return None
-    below = order - 1
-    while below > max(order - 3, 0):
-        order, below = (below if holds(below) else order), below - 1
-    best = fits[order].filter
-    for fit in [fits[n] for n in range(order, order - 3, -1) if n in fits]:
-        model = fit.filter
-        fails = -1 if fit.converged else start.head
-        head = int(_price(best) - _price(model)) + start.head
-        while head - fails > 1:
-            middle = (head + fails) // 2
-            trial = refine(start.with_taps(model, middle, start.rim), start.goal, _USAGE)
-            if trial.converged:
-                best, model, head = trial.filter, trial.filter, middle
-            else:
-                fails = middle
+def _shortest(model: Modal, start: Start) -> Modal:
+    """Spend what tolerance is left on shorter backward modes: less delay, and narrower words."""
+    kept = {1.0: model}
+
+    def holds(share: float) -> bool:
+        nearest = min(kept)
+        if found := _if_it_holds(kept[nearest].shortened(share / nearest), start, recut=False):
+            kept[share] = found
+        return found is not None
+
+    loosest(holds, 1, 0.5, within=0.04)
+    return kept[min(kept)]
+
+
+def _cheapest(start: Start, fit: Callable[[int], Fit[Modal]]) -> Modal | None:
+    """The fewest exponentials that hold, and then the best trade of exponentials for taps."""
+    orders = range(start.order, min(start.most, start.order + _MORE_ORDERS) + 1)
+    order = next((order for order in orders if fit(order).converged), None)
+    if order is None:
+        return None
+    # A complex pair takes two orders, so one failure does not end the descent.
+    while lower := [n for n in _below(order) if fit(n).converged]:
+        order = lower[-1]
+    best = fit(order).filter
+    for nearby in (order, *_below(order)):
+        best = _with_fewest_taps(start, fit(nearby), _price(best)) or best
+    if start.rim:
+        return _if_it_holds(start.without_rim(best), start) or best
+    return best
+
+
+def _below(order: int) -> range:
+    return range(order - 1, max(order - _FEWER_ORDERS, 1) - 1, -1)
+
+
+def _with_fewest_taps(start: Start, fit: Fit[Modal], to_beat: float) -> Modal | None:
+    """The fit's poles behind the shortest head that holds, if that costs less than `to_beat`."""
+    model, best = fit.filter, None
+    fails = -1 if fit.converged else start.head
+    head = start.head + math.ceil((to_beat - _price(model)) / start.sides)
+    while head - fails > 1:
+        middle = (head + fails) // 2
+        if found := _if_it_holds(start.with_taps(model, middle, start.rim), start):
+            best, model, head = found, found, middle
+        else:
+            fails = middle
     return best

@@ -11,7 +11,7 @@ from scipy import fft
 from .arrays import Complexes, Floats
 from .fitted_model import Modal
 from .mask import NYQUIST, Mask
-from .spectrum import response_at, response_grid
+from .spectrum import response_grid
 from .target import Target
 
 _BINS_PER_RIPPLE = 16
@@ -95,7 +95,7 @@ class Goal:
         impulse, centre = model.sampled()
         wrapped = np.bincount(np.arange(len(impulse)) % self._size, impulse).astype(np.float64)
         usage = self._bins.usage(response_grid(wrapped, self._size, centre))
-        at_edges = self._edges.usage(response_at(impulse, self._edges.frequencies, centre))
+        at_edges = self._edges.usage(model.response(self._edges.frequencies))
         middle = usage[1:-1]
         tops = 1 + np.flatnonzero((middle > level) & (middle >= usage[:-2]) & (middle >= usage[2:]))
         tops = tops[np.argsort(-usage[tops])]

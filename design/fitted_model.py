@@ -87,6 +87,32 @@ class Modal:
         images = (replace(m, side=-m.side, weight=self.mirror * m.weight) for m in self.modes)
         return replace(self, modes=(*self.modes, *images), paired=False)
 
+    def opened(self, *, only_dead: bool = False) -> Modal:
+        """With no cut in the later side's modes, or in those that end before they must."""
+
+        def opens(mode: Exponential) -> bool:
+            is_dead = (mode.length or 0) < mode.room
+            return mode.side > 0 and (is_dead or not only_dead)
+
+        model = self.unpaired()
+        modes = tuple(replace(mode, length=None) if opens(mode) else mode for mode in model.modes)
+        return replace(model, modes=modes)
+
+    def shortened(self, share: float) -> Modal:
+        """With every cut mode at this share of its length."""
+        modes = (
+            replace(mode, length=mode.length and math.ceil(share * mode.length))
+            for mode in self.modes
+        )
+        return replace(self, modes=tuple(modes))
+
+    def response(self, frequencies: Floats) -> Complexes:
+        """The response about the centre."""
+        spectra = Spectra(self, frequencies)
+        basis = spectra.basis(np.array([mode.exponent for mode in self.modes], dtype=complex))
+        weights = np.array([mode.weight for mode in self.modes], dtype=complex)
+        return np.asarray(basis @ np.r_[self.taps, spectra.packed(weights)])
+
     def sampled(self) -> tuple[Floats, float]:
         """The impulse response, and how far into it the centre lies."""
         times, values = self._direct()
@@ -96,12 +122,14 @@ class Modal:
             values = np.r_[values, samples]
         return _gathered(times, values, -times.min()), float(-times.min())
 
-    def design(self, lag: float) -> Design:
-        """The additive TIIR, for a group delay that is `lag` later than the centre."""
-        modes, centre = self.unpaired().modes, self.sampled()[1]
+    def design(self, lag: float, lead: float) -> Design:
+        """The additive TIIR, its centre at least `lead` late and its group delay `lag` later."""
+        modes, centre = self.unpaired().modes, max(self.sampled()[1], lead)
         parts: list[Network] = [mode.block(centre) for mode in modes]
         if len(self.times):
-            parts.insert(0, Fir(_gathered(*self._direct(), centre)))
+            times, taps = self._direct()
+            first = float(times.min())
+            parts.insert(0, Fir(_gathered(times, taps, -first), delay=round(centre + first)))
         poles = tuple(map(_described, modes))
         note = (
             f"{sum(mode.order for mode in modes)} exponentials and "

@@ -21,8 +21,11 @@ from .fitted_model import Exponential, Modal, Spectra
 MOST_GROWTH = 12.0
 """Nepers that a mode may grow outward over its length."""
 
-_LEAST_DAMPING = 1e-2
+_LEAST_DAMPING = 1e-5
 """Nepers over a mode's length; nearer the circle its closed form would be 0 / 0."""
+
+_LEAST_DECAY = 3.0
+"""Nepers that a mode without a cut must fall within its room, so that its response stays short."""
 
 _RIDGE = 3e-3
 """The usage that a mode of gain 1 is charged, which keeps modes from growing to cancel."""
@@ -33,10 +36,11 @@ _CUT_SHARE = 0.1
 _ROUNDS, _STEPS = 8, 8
 
 
-def refine(model: Modal, goal: Goal, usage: float) -> Fit[Modal]:
+def refine(model: Modal, goal: Goal, usage: float, *, recut: bool = True) -> Fit[Modal]:
     """The best model found near this one. It stops at `usage`, or once that is out of reach.
 
-    `error` is the usage, and `converged` says whether it is within the one asked for.
+    `error` is the usage, and `converged` says whether it is within the one asked for. Without
+    `recut` the modes keep their lengths.
     """
     probes = goal.probes(model)
     emphasis = np.ones(len(probes.frequencies))
@@ -46,10 +50,10 @@ def refine(model: Modal, goal: Goal, usage: float) -> Fit[Modal]:
         solver = _Solver(model, probes, emphasis, damping)
         for _ in range(_STEPS):
             solver.step()
-            if solver.worst < 0.98 * usage and errors:
+            if solver.worst < 0.98 * usage and (errors or not recut):
                 break
         model, damping = solver.model(), solver.damping
-        cut = _recut(model, probes) if len(errors) < 2 else model
+        cut = _recut(model, probes) if recut and len(errors) < 2 else model
         found, missed = goal.check(model, max(solver.worst, 0.9 * usage))
         if found < min(errors, default=math.inf) and (errors or cut.modes == model.modes):
             best = model
@@ -65,7 +69,7 @@ def refine(model: Modal, goal: Goal, usage: float) -> Fit[Modal]:
     return Fit(best, errors[-1] <= usage, errors[-1], tuple(errors))
 
 
-def tail_usage(mode: Exponential, probes: Probes) -> float:
+def _tail_usage(mode: Exponential, probes: Probes) -> float:
     """The share of the tolerance that the mode and its image would take, were they all tail."""
     step = unit_delay(probes.frequencies)
     gain = 1 / np.minimum(np.abs(1 - mode.pole * step), np.abs(1 - mode.pole * step.conj()))
@@ -78,7 +82,7 @@ def _recut(model: Modal, probes: Probes) -> Modal:
     def cut(mode: Exponential) -> Exponential:
         if mode.length is None or mode.exponent.real >= 0:
             return mode
-        nepers = math.log(max(tail_usage(mode, probes) / _CUT_SHARE, 1))
+        nepers = math.log(max(_tail_usage(mode, probes) / _CUT_SHARE, 1))
         length = min(math.ceil(nepers / -mode.exponent.real), mode.room)
         return replace(mode, length=max(length, 3))
 
@@ -154,7 +158,8 @@ class _Solver:
         return residual
 
     def _bounded(self, exponents: Complexes) -> Complexes:
-        nepers = np.minimum(exponents.real * self._lengths, np.where(self._is_cut, MOST_GROWTH, -1))
+        most = np.where(self._is_cut, MOST_GROWTH, -_LEAST_DECAY)
+        nepers = np.minimum(exponents.real * self._lengths, most)
         nepers[np.abs(nepers) < _LEAST_DAMPING] = -_LEAST_DAMPING
         return np.asarray(np.maximum(nepers / self._lengths, -2) + 1j * exponents.imag)
 
@@ -166,10 +171,16 @@ class _Solver:
 
     def _triangle(self, basis: Complexes, *more: Complexes) -> Floats:
         """R of the weighted problem, whose last column is the wanted response."""
-        columns = np.column_stack([basis, *more, self._wanted]) * self._scale[:, None]
-        rows = [columns.real, columns.imag]
+        parts = [np.real, np.imag]
         if self._model.paired:
-            del rows[self._model.mirror > 0]
-        ridge = np.eye(basis.shape[1], columns.shape[1])
-        ridge *= _RIDGE * (np.abs(basis).max(axis=0)[:, None] + 1e-9)
-        return np.asarray(np.linalg.qr(np.vstack([*rows, ridge]), mode="r"))
+            del parts[self._model.mirror > 0]
+        columns = np.column_stack([basis, *more, self._wanted])
+        (rows, width), count = columns.shape, basis.shape[1]
+        matrix = np.zeros((max(len(parts) * rows + count, width), width), order="F")
+        for index, part in enumerate(parts):
+            np.multiply(part(columns), self._scale[:, None], out=matrix[index * rows :][:rows])
+        ridge = _RIDGE * (np.abs(basis).max(axis=0) + 1e-9)
+        np.fill_diagonal(matrix[len(parts) * rows :][:count], ridge)
+        # The blocked routine is nearly twice as fast as `qr` on so tall a matrix.
+        factored = linalg.lapack.dgeqrt(min(width, 32), matrix, overwrite_a=True)[0]
+        return np.asarray(np.triu(factored[:width]), dtype=np.float64)

@@ -17,6 +17,7 @@ from .fitted_goal import Goal
 from .fitted_model import Exponential, Modal
 from .fitted_refine import MOST_GROWTH
 from .mask import Mask
+from .plan import Design
 from .target import Match
 
 MOST_ORDER = 64
@@ -29,7 +30,8 @@ class Start:
     """A finite response about a centre, `sides[1]` after it and `sides[-1]` before it.
 
     Both run outward from time `first`, and a mirrored response has only the later one. The fit
-    leaves out `head` samples at the inner end of each, and `rim` at the outer.
+    leaves out `head` samples at the inner end of each, and `rim` at the outer. A design's centre
+    comes no sooner than `lead` after its input.
     """
 
     def __init__(
@@ -41,10 +43,11 @@ class Start:
         mirror: int,
         tolerance: float,
         head: int,
-        rim: int,
+        rim: int = 0,
+        lead: float = 0,
     ) -> None:
         self.goal, self.head, self.rim = goal, head, rim
-        self._sides, self._first, self._mirror = sides, first, mirror
+        self._sides, self._first, self._mirror, self._lead = sides, first, mirror, lead
         tails = {side: samples[head : len(samples) - rim] for side, samples in sides.items()}
         self._hankels = {
             side: _hankel(tail, tolerance)
@@ -58,6 +61,15 @@ class Start:
         )
         self.most = len(self._ranked)
         self.order = sum(-value > tolerance for value, _ in self._ranked)
+        self.sides = max(len(self._hankels), 1)
+        self.is_promising = all(
+            hankel.most < MOST_ORDER or hankel.values[MOST_ORDER - 1] <= tolerance
+            for hankel in self._hankels.values()
+        )
+
+    def design(self, model: Modal) -> Design:
+        """The model as an additive TIIR."""
+        return model.design(self.goal.lag, self._lead)
 
     def model(self, order: int) -> Modal:
         """The `order` strongest exponentials, with all weights and taps still zero."""
@@ -82,12 +94,17 @@ class Start:
             times.append(side * (self._first + steps[direct]))
         modes = []
         for mode in model.modes:
-            room = len(self._sides[mode.side]) - head
+            room = len(self._sides[1 if self._mirror else mode.side]) - head
             if room >= _SHORTEST_SIDE:
-                start = self._first + head
-                modes.append(replace(mode, weight=0, start=start, length=room, room=room))
+                start, length = self._first + head, mode.length and room
+                modes.append(replace(mode, weight=0, start=start, length=length, room=room))
         every = np.concatenate(times)
         return replace(model, times=every, taps=np.zeros(len(every)), modes=tuple(modes))
+
+    def without_rim(self, model: Modal) -> Modal:
+        """The model without its taps at the outer ends, which keep the whole delay line in use."""
+        head = min((round(mode.start - self._first) for mode in model.modes), default=self.head)
+        return self.with_taps(model, head, 0)
 
 
 def mask_start(mask: Mask, reach: int, head: int) -> Start:
@@ -106,30 +123,43 @@ def mask_start(mask: Mask, reach: int, head: int) -> Start:
         half[:length] += step * window
         tolerance = min(tolerance, math.sqrt(lower.deviation * upper.deviation))
     goal = Goal(mask, reach)
-    return Start(goal, {1: half}, first=1, mirror=1, tolerance=tolerance, head=head, rim=0)
+    return Start(goal, {1: half}, first=1, mirror=1, tolerance=tolerance, head=head)
 
 
-def match_starts(match: Match, max_delay: float, head: int) -> list[Start]:
-    """About the middle of a linear-phase response; else about its peak and about either end."""
-    impulse, last = match.impulse, len(match.impulse) - 1
+def match_start(match: Match, max_delay: float, head: int) -> Start | None:
+    """About the middle of a linear-phase response; else about its peak or about either end."""
+    used = np.flatnonzero(match.impulse)
+    if not len(used):
+        return None
     skipped = math.ceil(max(match.delay - max_delay, 0))
+    begin, last = int(used[0]), int(used[-1])
+    impulse, core = match.impulse[: last + 1], match.impulse[begin : last + 1]
 
     def start(centre: float, mirror: int) -> Start:
         first = 1 - centre % 1
         sides = {1: impulse[round(centre + first) :]}
-        before = impulse[skipped : max(round(centre - first) + 1, 0)][::-1]
+        before = impulse[max(skipped, begin) : max(round(centre - first) + 1, 0)][::-1]
         sides |= {1: sides[1][: len(before)]} if mirror else {-1: before}
         goal = Goal(match, max(centre, last - centre), centre)
         # An equiripple filter ends in a spike, which no exponential follows.
         return Start(
-            goal, sides, first=first, mirror=mirror, tolerance=match.tolerance, head=head, rim=2
+            goal,
+            sides,
+            first=first,
+            mirror=mirror,
+            tolerance=match.tolerance,
+            head=head,
+            rim=2,
+            lead=centre - skipped,
         )
 
     for mirror in (1, -1):
-        if np.abs(impulse - mirror * impulse[::-1]).sum() < 0.1 * match.tolerance:
-            return [start(last / 2, mirror)]
-    centres = {skipped, int(np.abs(impulse).argmax()), last}
-    return [start(centre, 0) for centre in sorted(centres) if skipped <= centre <= last]
+        if np.abs(core - mirror * core[::-1]).sum() < 0.1 * match.tolerance:
+            middle = (begin + last) / 2
+            return start(middle, mirror) if skipped < middle else None
+    centres = {max(skipped, begin), int(np.abs(impulse).argmax()), last}
+    starts = (start(centre, 0) for centre in sorted(centres) if skipped <= centre <= last)
+    return min(starts, key=lambda start: (not start.is_promising, start.order), default=None)
 
 
 def _hankel(samples: Floats, tolerance: float) -> HankelSvd:

@@ -25,6 +25,8 @@ _TILE_SHARE = 0.8
 
 _FINEST = -40.0
 
+_UNSEEN = 1e-4
+
 # Rough tile counts of the operands that each kind of coefficient multiplies.
 _TAP_OPERAND, _FEED_OPERAND, _FEEDBACK_OPERAND, _REFRESHED_OPERAND = 2, 1, 2, 6
 
@@ -35,7 +37,7 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
     """The design's network with the cheapest coefficients found that keep usage within `limit`."""
     apply = _jointly if can_refit(design.network) else _separately
     shortened_by = apply(design.network, target)
-    used = design.usage(target)
+    used = _usage(design.network, design.delay, target)
 
     def quantized(tile_price: float, bit_error: float) -> Network:
         def shorten(values: Floats, sensitivity: Floats, operand_tiles: int) -> Floats:
@@ -45,7 +47,7 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
 
     def within(usage: float, tile_price: float, bit_error: float) -> bool:
         try:
-            return replace(design, network=quantized(tile_price, bit_error)).usage(target) <= usage
+            return _usage(quantized(tile_price, bit_error), design.delay, target) <= usage
         except (BadInputError, DesignError):  # a pole was rounded onto the circle or too near it
             return False
 
@@ -77,6 +79,18 @@ def pinned_coefficients(network: Network, bits: int) -> Network:
             f"with coefficients of {bits} bits a pole lands on or outside the unit circle; "
             "pin more bits"
         ) from error
+
+
+def unseen_error(target: Target) -> float:
+    """An error in the response that is negligible at every frequency of the target."""
+    return _UNSEEN * float(target.allowance(target.edges).min())
+
+
+def _usage(network: Network, delay: float, target: Target) -> float:
+    """On the coarse grid, and without the long end of the response that cannot matter."""
+    impulse = network.impulse()
+    cut = int(np.searchsorted(np.cumsum(np.abs(impulse[:0:-1])), unseen_error(target)))
+    return target.usage(impulse[: len(impulse) - cut], delay, fine=False)
 
 
 def _separately(network: Network, target: Target) -> Callable[[_Shorten], Network]:

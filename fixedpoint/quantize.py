@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from ..design.errors import DesignError
 from ..design.network import Network
 from ..design.plan import Design
 from ..design.target import Target
-from .coefficients import pinned_coefficients, shortest_coefficients
+from .coefficients import pinned_coefficients, shortest_coefficients, unseen_error
 from .cost import Cost, cost_of
 from .gains import Gains
 from .graph import OUTPUT, Graph
@@ -32,12 +33,16 @@ _USAGE_LIMITS = (0.9995, 0.997, 0.98, 0.9)
 
 @dataclass(frozen=True, eq=False)
 class Quantized:
-    """A design in fixed point. The costly figures are worked out when first asked for."""
+    """A design in fixed point. The costly figures are worked out when first asked for.
+
+    An infinite `impulse` goes on at least until the rest of it sums to `unseen`.
+    """
 
     design: Design
     precision: Precision
     gains: Gains
     sizing: Sizing
+    unseen: float = math.inf
 
     @property
     def graph(self) -> Graph:
@@ -56,7 +61,8 @@ class Quantized:
 
     @cached_property
     def _impulse(self) -> tuple[Floats, float]:
-        return exact_impulse(self.gains, _reserve(self.precision) * self.graph.output.lsb / 2)
+        harmless = _reserve(self.precision) * self.graph.output.lsb / 2
+        return exact_impulse(self.gains, min(harmless, self.unseen))
 
     @property
     def impulse(self) -> Floats:
@@ -111,7 +117,10 @@ def quantize(
     def sized(rarity: int) -> Quantized:
         gains = Gains(build_stages(network, decimation=decimation, rarity=rarity))
         budget = precision.max_error_lsb - _reserve(precision)
-        return Quantized(design, precision, gains, choose_widths(gains, precision, budget))
+        sizing = choose_widths(gains, precision, budget)
+        # With short words, a tail that moves no output can still fill a deep stopband.
+        unseen = math.inf if target is None else unseen_error(target)
+        return Quantized(design, precision, gains, sizing, unseen)
 
     often = sized(1)
     if any(mode.period and mode.on_circle for mode in often.modes) and not precision.is_pinned:

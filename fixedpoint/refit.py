@@ -49,7 +49,7 @@ class Refit:
     def __init__(self, network: Network, target: Target) -> None:
         self._network = network
         self._frequencies = _probes(network, target)
-        self._wanted = network.response(self._frequencies)
+        self._wanted = self._total(network)
         self._scale = 1 / _room(target, self._frequencies, np.abs(self._wanted))
 
     def feedback_sensitivities(self) -> list[Floats]:
@@ -71,7 +71,7 @@ class Refit:
         parts = list(blocks(moved))
         owners, columns = self._columns(parts)
         orthonormal, triangle = self._factored(columns)
-        missing = self._stacked((self._wanted - moved.response(self._frequencies))[:, None])[:, 0]
+        missing = self._stacked((self._wanted - self._total(moved))[:, None])[:, 0]
         orthonormal = orthonormal[: len(missing)]
         pull = orthonormal.T @ missing
         sensitivities = _peaks(orthonormal) * np.abs(np.diag(triangle))
@@ -94,6 +94,10 @@ class Refit:
         sizes = [np.abs(_values(parts[k]) * row).max() for k, row in owners]
         order = np.argsort(np.abs(columns * self._scale[:, None]).max(axis=0) * sizes)
         return [owners[k] for k in order], columns[:, order]
+
+    def _total(self, network: Network) -> Complexes:
+        """The response, without walking through the zeros between distant taps."""
+        return np.sum([self._response(block, _values(block)) for block in blocks(network)], axis=0)
 
     def _response(self, block: Block, direction: Floats) -> Complexes:
         if isinstance(block, Recursive):
