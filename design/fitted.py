@@ -32,8 +32,8 @@ _HEAD = 16
 _SHORTEST = 60
 """A direct FIR with fewer taps is never beaten."""
 
-_REACH = 0.9
-"""The most delay worth having, in lengths of the direct FIR."""
+_LEAST_REACH, _REACH = 0.35, 0.9
+"""The least delay worth trying and the most worth having, in lengths of the direct FIR."""
 
 _MORE_ORDERS, _FEWER_ORDERS = 8, 2
 
@@ -76,7 +76,7 @@ def _start(target: Target, max_delay: float) -> Start | None:
         return match_start(target, max_delay, _HEAD) if is_in_range else None
     length = estimate_length(target)
     reach = int(min(max_delay, _REACH * length, MAX_SAMPLES))
-    if not target.linear_phase or length < _SHORTEST or reach < length // 2:
+    if not target.linear_phase or length < _SHORTEST or reach < _LEAST_REACH * length:
         return None
     return mask_start(target, reach, _HEAD)
 

@@ -103,6 +103,11 @@ class Goal:
             tops = tops[np.unique(np.geomspace(1, len(tops), _MOST_ADDED).astype(int) - 1)]
         return float(max(usage.max(), at_edges.max())), self._bins.at(tops)
 
+    def verdict(self, model: Modal) -> float:
+        """The target's own measure of the usage, which also sees between the bins."""
+        impulse, centre = model.sampled()
+        return self.target.usage(impulse, centre + self.lag, fine=False)
+
 
 def _of_mask(mask: Mask, frequencies: Floats) -> Probes:
     top = mask.top_band

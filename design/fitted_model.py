@@ -131,10 +131,11 @@ class Modal:
             first = float(times.min())
             parts.insert(0, Fir(_gathered(times, taps, -first), delay=round(centre + first)))
         poles = tuple(map(_described, modes))
-        note = (
-            f"{sum(mode.order for mode in modes)} exponentials and "
-            f"{len(np.unique(self._direct()[0]))} direct taps"
-        )
+        counts = {
+            "exponential": sum(mode.order for mode in modes),
+            "direct tap": len(np.unique(self._direct()[0])),
+        }
+        note = " and ".join(f"{n} {noun}{'s' * (n != 1)}" for noun, n in counts.items())
         return Design("tiir", "fitted", Parallel(tuple(parts)), centre + lag, poles, note)
 
     def _direct(self) -> tuple[Floats, Floats]:

@@ -33,6 +33,9 @@ _RIDGE = 3e-3
 _CUT_SHARE = 0.1
 """The share of the tolerance that the part cut off a mode may take."""
 
+_BETWEEN_BINS = 0.02
+"""The usage by which a peak between two of the goal's bins may exceed them."""
+
 _ROUNDS, _STEPS = 8, 8
 
 
@@ -66,7 +69,8 @@ def refine(model: Modal, goal: Goal, usage: float, *, recut: bool = True) -> Fit
             break
         model, probes = cut, probes.joined(missed)
         emphasis = np.r_[solver.emphasis, np.full(len(missed.frequencies), solver.emphasis.mean())]
-    return Fit(best, errors[-1] <= usage, errors[-1], tuple(errors))
+    holds = errors[-1] <= usage and goal.verdict(best) <= usage + _BETWEEN_BINS
+    return Fit(best, holds, errors[-1], tuple(errors))
 
 
 def _tail_usage(mode: Exponential, probes: Probes) -> float:
