@@ -1,8 +1,9 @@
 """One pipelined multiply-accumulate unit, with only the shifts and widths that its jobs need.
 
 Counted from the clock at which an operand is addressed, it is pre-added at 4, cut to the
-multiplier's size at 5, multiplied at 6, shifted at 7, joined by the summand at 8 and accumulated
-at 9. All jobs are aligned so that rounding falls on the same accumulator bit.
+multiplier's size at 5, multiplied at 7, shifted at 9, joined by the summand at 10 and accumulated
+at 11. Clocks 6 and 8 are for the way to the DSP block and back, which can be long.
+All jobs are aligned so that rounding falls on the same accumulator bit.
 """
 
 from __future__ import annotations
@@ -62,13 +63,13 @@ class Mac:
         self._program = program
         total = self._product(words) if self._products else Const(0, signed(1))
         if self._summands:
-            negative = {t + 8: s.negative for t, (_, s) in self._summands.items()}
+            negative = {t + 10: s.negative for t, (_, s) in self._summands.items()}
             total = _add_or_subtract(
                 total, self._summand(words["c"]), program.field("subtract", negative)
             )
         total = self._register(total, "total")
         accumulator = Signal(signed(self._width), name=f"{self.name}_sum", reset_less=True)
-        first = program.field("first", {run.time + 9: 1 for run in self._runs}, rest=0)
+        first = program.field("first", {run.time + 11: 1 for run in self._runs}, rest=0)
         start = rounding_offset(self._rounding, self._dropped)
         program.m.d.sync += accumulator.eq(Mux(first, start, accumulator) + total)
         result = rounded(accumulator, self._rounding, self._dropped, len(self.result))
@@ -110,8 +111,11 @@ class Mac:
         if any(gates.values()):
             factor = Mux(program.when("product_gate", dict(gates)), factor, 0)
         factor_bits = max(Constant(value, 0).bits for value in factors.values())
-        product = self._register(operand * self._register(factor, "factor", factor_bits), "product")
-        shifts = {t + 7: position for t, position in positions.items()}
+        factor = self._register(factor, "factor", factor_bits)
+        operand = self._register(operand, "dsp_operand", bits)
+        product = operand * self._register(factor, "dsp_factor", factor_bits)
+        product = self._register(self._register(product, "dsp_product"), "product")
+        shifts = {t + 9: position for t, position in positions.items()}
         return self._register(self._shifted("product_shift", product, shifts), "product_placed")
 
     def _aligned_factors(self) -> tuple[dict[int, int], dict[int, int]]:
@@ -126,8 +130,8 @@ class Mac:
         return positions, factors
 
     def _summand(self, word: Value) -> Value:
-        shifts = {t + 7: self._position(*entry) for t, entry in self._summands.items()}
-        gates = {t + 7: run.gate(summand) for t, (run, summand) in self._summands.items()}
+        shifts = {t + 9: self._position(*entry) for t, entry in self._summands.items()}
+        gates = {t + 9: run.gate(summand) for t, (run, summand) in self._summands.items()}
         placed = self._shifted("summand_shift", word, shifts)
         gated = Mux(self._program.when("summand_gate", dict(gates)), placed, 0)
         return self._register(gated, "summand")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from dataclasses import dataclass, field
 from functools import reduce
@@ -39,18 +40,29 @@ class Multipliers:
 
     def multiply(self, line: Timeline, operand: Timed, factor: int, *, alone: bool) -> Timed:
         """operand * factor, on a multiplier of its own if `alone`."""
+        if line.spacing == 1 and line.deadline == math.inf:
+            # A clock each for the way to the DSP block and back, which can be long.
+            near = line.register(operand.value, operand.time, "dsp_operand")
+            product = line.register(times(near.value, factor), near.time, "dsp_product")
+            return line.register(product.value, product.time, "product")
         if alone or line.spacing == 1:
             return line.register(times(operand.value, factor), operand.time, "product")
-        latency = _PIPELINED if line.deadline - operand.time >= _SLACK else 0
-        latest = min(operand.time + line.spacing - 1, line.deadline - 2 * latency)
-        unit, time = self._take_turn(latency, range(operand.time, int(latest) + 1), line.spacing)
+
+        def window(latency: int) -> list[int]:
+            latest = min(operand.time + line.spacing - 1, line.deadline - 2 * latency)
+            clocks = range(operand.time, int(latest) + 1)
+            return [time for time in clocks if line.is_unbroken(time, time + latency)]
+
+        has_time = line.deadline - operand.time >= _SLACK and window(_PIPELINED)
+        latency = _PIPELINED if has_time else 0
+        unit, time = self._take_turn(latency, window(latency), line.spacing)
         unit.turns.append((line.tick(time), line.at(operand, time), factor))
         product = unit.product[: len(operand.value) + Constant(factor, 0).bits].as_signed()
         if latency:
             return Timed(product, time + latency, time + latency)
         return line.register(product, time, "product")
 
-    def _take_turn(self, latency: int, window: range, spacing: int) -> tuple[_Shared, int]:
+    def _take_turn(self, latency: int, window: list[int], spacing: int) -> tuple[_Shared, int]:
         everything = (1 << self._period) - 1
         pattern = everything // ((1 << spacing) - 1)
         pool = self._open[latency]
@@ -61,7 +73,7 @@ class Multipliers:
             unit = _Shared(Signal(signed(2 * self._port_bits), name=name, reset_less=True))
             self._pools[latency].append(unit)
             pool.append(unit)
-            found = unit, window.start
+            found = unit, window[0]
         unit, time = found
         unit.busy |= pattern << time % spacing
         pool[:] = [other for other in pool if other.busy != everything]

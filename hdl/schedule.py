@@ -13,10 +13,10 @@ from itertools import count, islice, product
 from ..fixedpoint.graph import INPUT
 from .jobs import Job
 
-SUMMAND_LAG = 3
+SUMMAND_LAG = 5
 """A summand skips the multiplier, so it is addressed this many clocks after its product."""
 
-RESULT_LAG = 10
+RESULT_LAG = 12
 """From addressing a job's last operand to its result. It can be addressed one clock later."""
 
 INPUT_LAG = 2

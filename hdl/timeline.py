@@ -67,6 +67,12 @@ class Timeline:
                 self.m.d.sync += held.eq(value)
         return Timed(held, time + 1, time + self.spacing)
 
+    def is_unbroken(self, first: int, last: int) -> bool:
+        """Whether no stall can come between two clocks, as one can between a loop's laps."""
+        if self.deadline == math.inf:
+            return True
+        return (first - self.deadline) // self.spacing == (last - self.deadline) // self.spacing
+
     def at(self, item: Timed, time: int) -> Value:
         """The item at a later clock."""
         while item.until < time:

@@ -76,8 +76,8 @@ def test_bad_module_names(name, message):
 
 @pytest.mark.parametrize("changes", [{"structure": "cascade"}, {"structure": "fir"}, TIIR])
 def test_four_or_more_multipliers_are_busy_four_clocks_in_five(changes):
-    found = small_filter(**changes, stopband=110, attenuation_db=70, input_bits=16)
-    verilog = to_verilog(found.graph, "dut", Hardware(clocks_per_sample=24))
-    multipliers = len(verilog.inventory.multipliers)
-    assert multipliers >= 4
-    assert found.quantized.cost.dsp18_per_sample / (24 * multipliers) >= 0.8
+    found = small_filter(**changes, stopband=105, attenuation_db=80, input_bits=16)
+    verilog = to_verilog(found.graph, "dut", Hardware(clocks_per_sample=20))
+    work = found.quantized.cost.dsp18_per_sample / 20
+    assert work >= 4
+    assert work / len(verilog.inventory.multipliers) >= 0.8
