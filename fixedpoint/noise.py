@@ -27,8 +27,9 @@ _Entry = tuple[str, int, float]
 
 def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> float:
     """The RMS error in output LSBs, for white input of `input_rms` times full scale."""
-    graph, route = quantized.graph, _routes(quantized.gains)
-    power = mean = 0.0
+    graph, onward = quantized.graph, _onward_responses(quantized.gains)
+    route = _routes(quantized.gains, onward)
+    power, offsets = 0.0, {}
 
     def arriving(entries: list[_Entry]) -> Floats:
         return overlay(
@@ -43,7 +44,7 @@ def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> fl
             bias, variance = _rounding_moments(graph.rounding, dropped)
             response = route(node.name)[:: node.stride] * graph.formats[node.name].lsb
             power += variance * _energy(response)
-            mean += bias * float(response.sum())
+            offsets[node.name] = bias * graph.formats[node.name].lsb
         if not isinstance(node, Sum):
             continue
         misses = leftovers(node, quantized.sizing.ideal[node.name])
@@ -61,7 +62,46 @@ def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> fl
         for name, response, _ in quantized.gains.responses(INPUT):
             if name in leaks:
                 power += _energy(convolve(response, arriving(leaks[name])))
-    return math.sqrt(power + mean**2) / graph.output.lsb
+    return math.sqrt(power + _offset_power(quantized, offsets, onward, route)) / graph.output.lsb
+
+
+def _offset_power(
+    quantized: Quantized,
+    offsets: dict[str, float],
+    onward: dict[str, Floats],
+    route: Callable[[str], Floats],
+) -> float:
+    """The mean errors give a constant, and in a refreshed mode a pattern with its period."""
+    strides, inner = quantized.graph.strides, _inner_signals(quantized.gains)
+    patterns: dict[int, Floats] = defaultdict(lambda: np.zeros(1))
+    for name, offset in offsets.items():
+        if name in inner and inner[name][0].period:
+            pattern, response = _built_up(*inner[name]), onward[inner[name][0].name]
+        else:
+            pattern, response = np.ones(1), route(name)
+        period = len(pattern) * strides[name]
+        spread = np.zeros(period)
+        spread[:: strides[name]] = offset * pattern
+        folded = np.pad(response, (0, -len(response) % period)).reshape(-1, period).sum(axis=0)
+        seen = np.fft.irfft(np.fft.rfft(spread) * np.fft.rfft(folded), period)
+        patterns[period] = patterns[period] + seen
+    step = quantized.graph.decimation
+    shown = [pattern[:: math.gcd(step, period)] for period, pattern in patterns.items()]
+    return float(sum(p.mean() for p in shown) ** 2 + sum(p.var() for p in shown))
+
+
+def _built_up(mode: Mode, role: str, index: int) -> Floats:
+    """What errors of 1 in one signal add up to at the mode's output, from a refresh on."""
+    period, length = mode.period or 0, mode.block.length or 0
+    running = np.cumsum(np.pad(mode.echo, (index + 1, 0)))
+    since, before = running[:period], running[length : length + period]
+    sums = {
+        "state": since,
+        "aux": before - since,
+        "feed": before,
+        "kept": np.diff(running)[:period],
+    }
+    return np.repeat(np.roll(sums[role], -1), mode.block.stride // mode.stride)
 
 
 def _energy(response: Floats) -> float:
@@ -76,21 +116,30 @@ def _rounding_moments(rounding: Rounding, dropped: int) -> tuple[float, float]:
     return step / 2 - (rounding is Rounding.TRUNCATE) / 2, (1 - step**2) / 12
 
 
-def _routes(gains: Gains) -> Callable[[str], Floats]:
-    """For any node, the response from an error made there to the output."""
+def _onward_responses(gains: Gains) -> dict[str, Floats]:
+    """For each stage, the response from its result to the output."""
     onward = {OUTPUT: np.ones(1)}
     for stage in reversed(gains.stages):
         for path in paths_into(stage):
             if path.source != INPUT:
                 behind = convolve(onward[stage.name], path.taps, path.stride, path.delay)
                 onward[path.source] = overlay([behind, onward.get(path.source, np.zeros(1))])
-    inner = {
+    return onward
+
+
+def _inner_signals(gains: Gains) -> dict[str, tuple[Mode, str, int]]:
+    return {
         stage.signal(role, index): (stage, role, index)
         for stage in gains.stages
         if isinstance(stage, Mode)
         for role in ("state", "aux", "feed", "kept")
         for index in range(stage.order)
     }
+
+
+def _routes(gains: Gains, onward: dict[str, Floats]) -> Callable[[str], Floats]:
+    """For any node, the response from an error made there to the output."""
+    inner = _inner_signals(gains)
 
     @cache
     def through(mode: Mode, role: str) -> Floats:

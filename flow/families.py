@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from ..design.cascade import hybrid, second_order_sections, serial_cascade
 from ..design.direct import direct_fir
-from ..design.errors import DesignError
+from ..design.errors import BadInputError, DesignError
 from ..design.fitted import fitted_tiirs
 from ..design.parallel_cascade import parallel_cascade
-from ..design.plan import Design
+from ..design.plan import Design, Prototype
 from ..design.sections import ORDERS
 from ..design.tiir import additive_tiir, squared_tiir
 from .problem import DIRECT, FITTED, Problem
@@ -67,9 +67,29 @@ def _fitted(problem: Problem, max_delay: float | None) -> list[Design]:
     raise DesignError("no fit by a few exponentials pays for this filter")
 
 
+def _once(method: Callable[[], Prototype]) -> Callable[[], Prototype]:
+    """Run a method for the first structure alone, even if it fails: failing can be slow."""
+
+    @cache
+    def outcome() -> Prototype | DesignError | BadInputError:
+        try:
+            return method()
+        except (DesignError, BadInputError) as error:
+            return error
+
+    def prototype() -> Prototype:
+        if isinstance(found := outcome(), Prototype):
+            return found
+        raise found
+
+    return prototype
+
+
 def _rational_families(problem: Problem, method: str, decimation: int) -> Iterator[Family]:
+    prototype = _once(problem.prototypes[method])
+
     def variant(structure: Callable[..., Design], **options: object) -> Variant:
-        return lambda: [structure(problem.prototypes[method](), problem.target, **options)]
+        return lambda: [structure(prototype(), problem.target, **options)]
 
     def in_every_order(structure: Callable[..., Design], **options: object) -> tuple[Variant, ...]:
         return tuple(variant(structure, order=order, **options) for order in ORDERS)

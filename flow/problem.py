@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 
 from ..design.approximations import exponential_prototype, least_squares_prototype
 from ..design.network import Fir
@@ -50,7 +49,7 @@ def around_taps(fir: Fir, tolerance: float) -> Problem:
     impulse = fir.impulse()
     target = Match(impulse, mean_delay(impulse), tolerance)
     prototypes = {
-        "exponentials": cache(lambda: exponential_prototype(target)),
-        "least-squares": cache(lambda: least_squares_prototype(target)),
+        "exponentials": lambda: exponential_prototype(target),
+        "least-squares": lambda: least_squares_prototype(target),
     }
     return Problem(target, (DIRECT, FITTED, *prototypes), prototypes, is_causal=True)

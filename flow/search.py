@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..design.errors import BadInputError, DesignError
 from ..design.plan import Design
@@ -226,7 +226,7 @@ class _Search:
         return DesignError(f"no structure meets this spec:{lines}")
 
     def _choice(self, winner: Candidate) -> Choice:
-        rows = tuple(self._row(entry, winner) for entry in self.entries)
+        rows = self._rows(winner)
         cost, within = winner.quantized.cost, ""
         if self.is_auto and not self.has_limits and not winner.excess(self.limits):
             delay = "its delay" if self.problem.is_causal else "twice its delay"
@@ -247,6 +247,15 @@ class _Search:
                 f"{cost.dsp18_per_sample:.4g}, and {other.cost.memory_bits:,} bits of memory."
             )
         return Choice(winner, self.baseline, rows, f"the fewest multiplier tiles{within}", beyond)
+
+    def _rows(self, winner: Candidate) -> tuple[Row, ...]:
+        """A method that fails or is put off does so for all its structures, and is listed once."""
+        rows: dict[object, Row] = {}
+        for entry in self.entries:
+            row, method = self._row(entry, winner), entry.family.method
+            key = entry if row.cost else (method, row.verdict)
+            rows[key] = replace(row, label=f"others ({method})") if key in rows else row
+        return tuple(rows.values())
 
     def _row(self, entry: Entry, winner: Candidate) -> Row:
         if not entry.candidates:

@@ -85,6 +85,8 @@ def run_cocotb(
             runner.test(
                 test_module=test,
                 hdl_toplevel=top,
+                # Otherwise cocotb compiles every library afresh, to reword its assertions.
+                extra_env={"COCOTB_REWRITE_ASSERTION_FILES": ""},
                 plusargs=["+verilator+rand+reset+2", "+verilator+seed+1"] if is_verilator else [],
                 waves=waves,
                 log_file=log,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cache
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -89,7 +88,7 @@ class File(_Coefficients):
         target = problem.target
         prototypes: Prototypes = {
             **problem.prototypes,
-            "least-squares": cache(lambda: least_squares_prototype(target, self.order)),
+            "least-squares": lambda: least_squares_prototype(target, self.order),
         }
         if self.method not in ("auto", *problem.methods, *prototypes):
             what = "sections" if self.method == "reduction" else "taps"
@@ -104,7 +103,7 @@ class File(_Coefficients):
         match = Match(*own.sampled(), tolerance)
         prototypes: Prototypes = {
             "given": lambda: own,
-            "reduction": cache(lambda: reduced_prototype(given, match, self.order)),
+            "reduction": lambda: reduced_prototype(given, match, self.order),
         }
         methods = ("given", *["reduction"] * bool(self.tolerance), DIRECT)
         return Problem(match, methods, prototypes, is_causal=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -46,9 +45,9 @@ class _Masked(Kind):
                 f"{MAX_EQUIVALENT_TAPS:,}; widen the transition band or lower sample_rate"
             )
         prototypes = {
-            "elliptic": cache(lambda: _elliptic(mask)),
-            "flat": cache(lambda: flat_prototype(mask)),
-            "least-squares": cache(lambda: least_squares_prototype(mask)),
+            "elliptic": lambda: _elliptic(mask),
+            "flat": lambda: flat_prototype(mask),
+            "least-squares": lambda: least_squares_prototype(mask),
         }
         usual = ("flat" if mask.kind == "multiband" else "elliptic", FITTED, DIRECT)
         methods = {"auto": usual, "equiripple": (DIRECT,)}.get(self.method, (self.method,))

@@ -12,6 +12,8 @@ STRUCTURES = [
     {"structure": "hybrid"},
     {"structure": "tiir", "tiir_form": "squared"},
     {"structure": "tiir", "tiir_form": "additive"},
+    {"structure": "tiir", "tiir_form": "fitted", "stopband": 110},
+    {"structure": "tiir", "tiir_form": "squared", "decimation": 2},
     {"structure": "iir", "phase": "any"},
     {"structure": "fir"},
 ]

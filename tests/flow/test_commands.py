@@ -70,12 +70,12 @@ def test_pinned_widths_that_fail_are_analysed_and_stated(capsys):
 
 
 def test_a_files_name_stays_text_in_the_datasheet():
-    Path("<b>x.txt").write_text("0.25 0.5 0.25")
-    Path("s.toml").write_text('[filter]\nkind = "file"\npath = "<b>x.txt"')
+    Path("<i>x.txt").write_text("0.25 0.5 0.25")
+    Path("s.toml").write_text('[filter]\nkind = "file"\npath = "<i>x.txt"')
     assert run_command("build", "s.toml", "-o", "out") == 0
     page = Path("out/report.html").read_text()
-    assert "&lt;b&gt;x.txt" in page
-    assert "<b>x" not in page
+    assert "&lt;i&gt;x.txt" in page
+    assert "<i>x" not in page
 
 
 def test_run_filters_words_and_warns_of_another_sample_rate(capsys):
