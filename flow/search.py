@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from ..design.errors import BadInputError, DesignError
 from ..design.plan import Design
@@ -250,12 +251,12 @@ class _Search:
 
     def _rows(self, winner: Candidate) -> tuple[Row, ...]:
         """A method that fails or is put off does so for all its structures, and is listed once."""
-        rows: dict[object, Row] = {}
-        for entry in self.entries:
-            row, method = self._row(entry, winner), entry.family.method
-            key = entry if row.cost else (method, row.verdict)
-            rows[key] = replace(row, label=f"others ({method})") if key in rows else row
-        return tuple(rows.values())
+        rows = []
+        for method, entries in groupby(self.entries, lambda entry: entry.family.method):
+            own = [self._row(entry, winner) for entry in entries]
+            is_one = len(own) > 1 and all(not r.cost and r.verdict == own[0].verdict for r in own)
+            rows += [replace(own[0], label=f"any ({method})")] if is_one else own
+        return tuple(rows)
 
     def _row(self, entry: Entry, winner: Candidate) -> Row:
         if not entry.candidates:
