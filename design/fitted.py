@@ -59,15 +59,19 @@ def fitted_tiirs(target: Target, *, max_delay: float | None) -> Iterator[Design]
         return refine(cut(order).filter.opened(), start.goal, _USAGE)
 
     first = _cheapest(start, opened)
-    if first is not None:
-        yield start.design(_shortest(first, start) if isinstance(target, Mask) else first)
+    if first is not None and isinstance(target, Mask):
+        yield start.design(_shortest(first, start))
+        return
     # Given taps may end abruptly, which only a cut follows cheaply. A mask asks for no such end.
-    if first is None or not isinstance(target, Mask):
-        second = _cheapest(start, cut)
-        if second is not None:
-            second = _if_it_holds(second.opened(only_dead=True), start) or second
-            if first is None or _price(second) < _price(first):
-                yield start.design(second)
+    second = _cheapest(start, cut)
+    if second is not None:
+        second = _if_it_holds(second.opened(only_dead=True), start) or second
+    # A dearer design is worth offering only for a much shorter delay line.
+    longest = math.inf
+    for model in sorted(filter(None, (first, second)), key=_price):
+        if model.memory <= longest:
+            longest = 0.75 * model.memory
+            yield start.design(model)
 
 
 def _start(target: Target, max_delay: float) -> Start | None:

@@ -80,6 +80,14 @@ class Modal:
         """The number of exponentials, without images."""
         return sum(mode.order for mode in self.modes)
 
+    @property
+    def memory(self) -> float:
+        """How many input samples lie between the first and the last that are read."""
+        times = self._direct()[0].tolist()
+        for mode in self.unpaired().modes:
+            times += [mode.side * mode.start, mode.side * (mode.start + (mode.length or 0))]
+        return float(max(times) - min(times))
+
     def unpaired(self) -> Modal:
         """The same response, with the image of each mode as a mode of its own."""
         if not self.paired:

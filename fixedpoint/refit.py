@@ -97,7 +97,7 @@ class Refit:
 
     def _total(self, network: Network) -> Complexes:
         """The response, without walking through the zeros between distant taps."""
-        return np.sum([self._response(block, _values(block)) for block in blocks(network)], axis=0)
+        return np.asarray(sum(self._response(block, _values(block)) for block in blocks(network)))
 
     def _response(self, block: Block, direction: Floats) -> Complexes:
         if isinstance(block, Recursive):
