@@ -1,5 +1,6 @@
 """The command line. Each command imports its work when it runs, so that help comes at once."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -147,6 +148,8 @@ def stream(
 
 def main() -> None:
     """Run a command, and turn the errors that a user can mend into one message."""
+    # The matrices are small, and one thread gives the same bits on any number of cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(prog_name="fewtaps")
     except Exception as error:

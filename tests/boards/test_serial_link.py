@@ -8,6 +8,7 @@ from fewtaps.boards.host import Link, open_port
 from fewtaps.design import BadInputError, FewtapsError
 
 
+@pytest.mark.toolchain
 @pytest.mark.parametrize(
     "changes",
     [

@@ -1,5 +1,3 @@
-"""These take minutes and the extra `fpga`: run them with `pytest -m synthesis`."""
-
 import json
 from importlib.resources import files
 
@@ -12,7 +10,7 @@ from fewtaps.flow import BuildFolder
 from fewtaps.sim.stimuli import Scenario, noise_words
 from fewtaps.sim.verification import verify_verilog
 
-pytestmark = pytest.mark.synthesis
+pytestmark = pytest.mark.toolchain
 
 FOLDED = {"structure": "tiir", "tiir_form": "additive", "clocks_per_sample": 100}
 

@@ -16,7 +16,8 @@ from fewtaps.sim.verification import verify_verilog
 TIIR = {"structure": "tiir", "tiir_form": "additive"}
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
+@pytest.mark.toolchain
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_the_verilog_of_random_graphs_equals_the_model_and_keeps_the_bound(seed, tmp_path):
     quantized = random_quantized(seed)
     graph, hardware = quantized.graph, Hardware(clocks_per_sample=[1, 4, 30][seed % 3])

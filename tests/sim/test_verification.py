@@ -9,6 +9,7 @@ from fewtaps.fixedpoint.graph import Refresh
 from fewtaps.flow import BuildFolder
 
 TIIR = {"structure": "tiir", "tiir_form": "squared"}
+DECIMATOR = {"structure": "cascade", "decimation": 4, "channels": 3}
 
 
 def change_one_coefficient(path):
@@ -27,8 +28,8 @@ def plain_testbench(folder):
     ("simulator", "changes"),
     [
         ("verilator", TIIR | {"clocks_per_sample": 40, "channels": 2}),
-        ("icarus", TIIR),
-        ("icarus", {"structure": "cascade", "decimation": 4, "channels": 3}),
+        pytest.param("icarus", TIIR, marks=pytest.mark.toolchain),
+        pytest.param("icarus", DECIMATOR, marks=pytest.mark.toolchain),
     ],
 )
 def test_a_build_passes_every_scenario(simulator, changes, tmp_path):
@@ -42,16 +43,30 @@ def test_a_build_passes_every_scenario(simulator, changes, tmp_path):
     assert max(o.samples for o in verdict.outcomes) >= 10 * max(periods, default=0)
 
 
-def test_one_changed_coefficient_fails_verify_and_the_plain_testbench(tmp_path, capsys):
+def test_one_changed_coefficient_fails_verify(tmp_path, capsys):
+    small_filter(structure="fir").write(tmp_path)
+    change_one_coefficient(tmp_path / "tiny.v")
+    assert run_command("verify", tmp_path) == 1
+    assert re.search(r"impulse: output sample \d+ is -?\d+, but", capsys.readouterr().err)
+
+
+@pytest.mark.toolchain
+def test_one_changed_coefficient_fails_the_plain_testbench(tmp_path):
     small_filter(structure="fir").write(tmp_path)
     assert "PASS" in plain_testbench(tmp_path)
     change_one_coefficient(tmp_path / "tiny.v")
     assert "FAIL" in plain_testbench(tmp_path)
-    assert run_command("verify", tmp_path, "--simulator", "icarus", "--waves") == 1
-    assert re.search(r"impulse: output sample \d+ is -?\d+, but", capsys.readouterr().err)
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize("simulator", ["verilator", "icarus"])
+def test_a_trace_is_written_on_request(simulator, tmp_path):
+    small_filter(structure="fir").write(tmp_path)
+    assert run_command("verify", tmp_path, "--simulator", simulator, "--waves") == 0
     assert next(tmp_path.glob("tiny_waves.*")).stat().st_size > 1000
 
 
+@pytest.mark.toolchain
 def test_a_changed_impulse_response_breaks_the_bound(tmp_path):
     found = small_filter(structure="fir")
     found.write(tmp_path)
