@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from .arrays import Complexes, Floats
 from .fitted_model import Modal
@@ -58,8 +58,10 @@ class Goal:
         self.target, self.reach = target, reach
         self.lag = 0.0 if isinstance(target, Mask) else target.delay - centre
         span = reach if isinstance(target, Mask) else max(centre, len(target.impulse) - centre)
-        self._size = 2 * fft.next_fast_len(int(_BINS_PER_RIPPLE * max(span, 256) / 2), real=True)
-        bins = np.asarray(fft.rfftfreq(self._size), dtype=np.float64)
+        self._size = 2 * scipy.fft.next_fast_len(
+            int(_BINS_PER_RIPPLE * max(span, 256) / 2), real=True
+        )
+        bins = np.asarray(scipy.fft.rfftfreq(self._size), dtype=np.float64)
         if isinstance(target, Mask):
             self._bins, self._edges = _of_mask(target, bins), _of_mask(target, target.edges)
         else:

@@ -11,7 +11,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from .arrays import Complexes, Floats, unit_delay
 from .fit import Fit
@@ -170,7 +170,9 @@ class _Solver:
     def _solved(self, basis: Complexes) -> tuple[Floats, float]:
         """The best taps and weights, and the residual that they leave."""
         triangle = self._triangle(basis)
-        linear = linalg.solve_triangular(triangle[:-1, :-1], triangle[:-1, -1], check_finite=False)
+        linear = scipy.linalg.solve_triangular(
+            triangle[:-1, :-1], triangle[:-1, -1], check_finite=False
+        )
         return np.asarray(linear, dtype=np.float64), abs(float(triangle[-1, -1]))
 
     def _triangle(self, basis: Complexes, *more: Complexes) -> Floats:
@@ -186,5 +188,5 @@ class _Solver:
         ridge = _RIDGE * (np.abs(basis).max(axis=0) + 1e-9)
         np.fill_diagonal(matrix[len(parts) * rows :][:count], ridge)
         # The blocked routine is nearly twice as fast as `qr` on so tall a matrix.
-        factored = linalg.lapack.dgeqrt(min(width, 32), matrix, overwrite_a=True)[0]
+        factored = scipy.linalg.lapack.dgeqrt(min(width, 32), matrix, overwrite_a=True)[0]
         return np.asarray(np.triu(factored[:width]), dtype=np.float64)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from .arrays import Floats
 from .equiripple import estimate_length
@@ -116,8 +116,10 @@ def mask_start(mask: Mask, reach: int, head: int) -> Start:
         if lower.gain == upper.gain:
             continue
         length = min(reach, estimate_length(Mask((lower, upper))))
-        beta = signal.kaiser_beta(signal.kaiser_atten(2 * length, 2 * (upper.low - lower.high)))
-        window = signal.windows.kaiser(2 * length + 1, beta)[length + 1 :]
+        beta = scipy.signal.kaiser_beta(
+            scipy.signal.kaiser_atten(2 * length, 2 * (upper.low - lower.high))
+        )
+        window = scipy.signal.windows.kaiser(2 * length + 1, beta)[length + 1 :]
         cutoff = lower.high + upper.low
         step = (lower.gain - upper.gain) * cutoff * np.sinc(cutoff * times[:length])
         half[:length] += step * window

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ..design.arrays import Complexes, Floats
 from ..design.network import Block, Fir, Network, Parallel, Recursive, Series, blocks
@@ -38,7 +38,7 @@ def with_poles(block: Recursive, a: Floats) -> Recursive:
     if np.array_equal(a, block.a) or (block.b[0] == 1 and not block.b[1:].any()):
         return moved
     count = len(block.taps)
-    echo = signal.lfilter([1.0], a, signal.unit_impulse(count))
+    echo = scipy.signal.lfilter([1.0], a, scipy.signal.unit_impulse(count))
     basis = np.column_stack([np.pad(echo, (lag, 0))[:count] for lag in range(len(block.b))])
     return replace(moved, b=np.linalg.lstsq(basis, block.taps)[0].astype(np.float64))
 
