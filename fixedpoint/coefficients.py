@@ -27,6 +27,9 @@ _FINEST = -40.0
 
 _UNSEEN = 1e-4
 
+_COARSE_ERROR = 0.01
+"""A margin smaller than this is lost in the coarse grid's own error."""
+
 # Rough tile counts of the operands that each kind of coefficient multiplies.
 _TAP_OPERAND, _FEED_OPERAND, _FEEDBACK_OPERAND, _REFRESHED_OPERAND = 2, 1, 2, 6
 
@@ -37,7 +40,9 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
     """The design's network with the cheapest coefficients found that keep usage within `limit`."""
     apply = _jointly if can_refit(design.network) else _separately
     shortened_by = apply(design.network, target)
-    used = _usage(design.network, design.delay, target)
+    used = _usage(design.network, design.delay, target, fine=False)
+    if fine := used > limit - _COARSE_ERROR:
+        used = _usage(design.network, design.delay, target, fine=True)
 
     def quantized(tile_price: float, bit_error: float) -> Network:
         def shorten(values: Floats, sensitivity: Floats, operand_tiles: int) -> Floats:
@@ -47,7 +52,8 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
 
     def within(usage: float, tile_price: float, bit_error: float) -> bool:
         try:
-            return _usage(quantized(tile_price, bit_error), design.delay, target) <= usage
+            network = quantized(tile_price, bit_error)
+            return _usage(network, design.delay, target, fine=fine) <= usage
         except (BadInputError, DesignError):  # a pole was rounded onto the circle or too near it
             return False
 
@@ -86,11 +92,11 @@ def unseen_error(target: Target) -> float:
     return _UNSEEN * float(target.allowance(target.edges).min())
 
 
-def _usage(network: Network, delay: float, target: Target) -> float:
-    """On the coarse grid, and without the long end of the response that cannot matter."""
+def _usage(network: Network, delay: float, target: Target, *, fine: bool) -> float:
+    """Without the long end of the response that cannot matter."""
     impulse = network.impulse()
     cut = int(np.searchsorted(np.cumsum(np.abs(impulse[:0:-1])), unseen_error(target)))
-    return target.usage(impulse[: len(impulse) - cut], delay, fine=False)
+    return target.usage(impulse[: len(impulse) - cut], delay, fine=fine)
 
 
 def _separately(network: Network, target: Target) -> Callable[[_Shorten], Network]:

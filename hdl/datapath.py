@@ -229,9 +229,13 @@ class Datapath(Core):
                 part = bits.as_signed() if chunk.is_top else Cat(bits, Const(0, 1)).as_signed()
                 if base + shift + chunk.low < exact.bits:
                     part_item = replace(operand, value=part)
-                    product = self._multipliers.multiply(line, part_item, factor, alone=alone)
+                    # Amaranth would multiply an unsigned chunk by a sign-extended constant.
+                    flip = factor < 0 and not chunk.is_top
+                    product = self._multipliers.multiply(
+                        line, part_item, -factor if flip else factor, alone=alone
+                    )
                     self.products += 1 / node.stride
-                    addends.append(Addend(product, base + shift + chunk.low))
+                    addends.append(Addend(product, base + shift + chunk.low, flip))
         return [addend for addend in addends if addend.shift < exact.bits]
 
     def _finished(self, node: Sum, addends: list[Addend], time: int) -> Value:

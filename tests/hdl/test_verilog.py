@@ -82,3 +82,10 @@ def test_four_or_more_multipliers_are_busy_four_clocks_in_five(changes):
     work = found.quantized.cost.dsp18_per_sample / 20
     assert work >= 4
     assert work / len(verilog.inventory.multipliers) >= 0.8
+
+
+@pytest.mark.parametrize("clocks", [1, 4, 40])
+def test_every_multiplier_fits_one_dsp_block(clocks):
+    graph = small_filter(**TIIR, input_bits=24).graph
+    verilog = to_verilog(graph, "dut", Hardware(clocks_per_sample=clocks))
+    assert max(map(max, verilog.inventory.multipliers)) <= 18
