@@ -63,11 +63,15 @@ class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
             channel, _ = counter(m, self._channels, taken, "channel")
             m.d.comb += wires["s_axis_tlast"].eq(channel == self._channels - 1)
 
-        byte = buffer.r_data
+        # A block RAM's output is slow, so it goes straight into a register.
+        byte, has_byte = Signal(8), Signal()
+        with m.If(~has_byte):
+            m.d.comb += buffer.r_en.eq(1)
+            m.d.sync += [byte.eq(buffer.r_data), has_byte.eq(buffer.r_rdy)]
         with m.If(valid | marks.valid):
             m.d.sync += [valid.eq(valid & ~taken), marks.valid.eq(marks.valid & ~marks.ready)]
-        with m.Elif(buffer.r_rdy):
-            m.d.comb += buffer.r_en.eq(1)
+        with m.Elif(has_byte):
+            m.d.sync += has_byte.eq(0)
             with m.If(~byte[7]):
                 m.d.sync += word.eq(Cat(byte[:LEADING_BITS], word))
             with m.Elif(~byte[6]):

@@ -95,7 +95,7 @@ class _Search:
         direct = next((e for e in self.entries if e.family.method == DIRECT), Entry(every[-1]))
         if is_short:
             self._first(direct)
-        put_off = [e for e in self.entries if e is not direct and not is_short and self._is_slow(e)]
+        put_off = [e for e in self.entries if self._is_slow(e.family, is_short=is_short)]
         for entry in self.entries:
             if entry is not direct and entry not in put_off:
                 self._first(entry)
@@ -128,12 +128,14 @@ class _Search:
         possible = " or ".join(dict.fromkeys(family.label for family in every))
         return f"hardware.structure: {asked} does not apply to this kind and method; use {possible}"
 
-    def _is_slow(self, entry: Entry) -> bool:
-        """A rational fit to thousands of given taps takes minutes, and the fitted TIIR beats it."""
-        return FITTED in self.problem.methods and entry.family.method in (
-            "exponentials",
-            "least-squares",
-        )
+    def _is_slow(self, family: Family, *, is_short: bool) -> bool:
+        """A rational fit to many given taps takes minutes, as do its hundreds of zeros in series.
+
+        The fitted TIIR beats both.
+        """
+        is_fit = FITTED in self.problem.methods and family.method not in (DIRECT, FITTED)
+        is_given = isinstance(self.problem.target, Match)
+        return is_fit and is_given and (not is_short or family.structure in ("hybrid", "cascade"))
 
     def _first(self, entry: Entry) -> None:
         """Go through a family's variants until one succeeds."""

@@ -23,15 +23,16 @@ def delay_line(
     for age in sorted(set(ages)):
         gap = age - reached
         if gap >= _SHORTEST_RAM:
-            # The RAM's own read register and the one after it make up the gap.
-            depth = gap - 1
+            # The RAM's read register, one that stays near the slow RAM, and the tap fill the gap.
+            depth = gap - 2
             if depth not in pointers:
                 pointers[depth] = _pointers(m, f"{name}_ring{depth}", depth, tick)
             ahead, behind, filled = pointers[depth]
             write, old = ram(m, f"{name}_to_d{age}", len(value), depth, ahead, tick)
             m.d.comb += [write.addr.eq(behind), write.data.eq(taps[reached]), write.en.eq(tick)]
             taps[age] = Signal(value.shape(), name=f"{name}_d{age}")
-            updates.append(taps[age].eq(Mux(filled, old, 0)))
+            near = Signal(value.shape(), name=f"{name}_before_d{age}", reset_less=True)
+            updates += [near.eq(old), taps[age].eq(Mux(filled, near, 0))]
         else:
             for step in range(reached + 1, age + 1):
                 taps[step] = Signal(value.shape(), name=f"{name}_d{step}")
@@ -49,6 +50,7 @@ def _pointers(m: Module, name: str, depth: int, tick: Value) -> tuple[Value, Sig
     """
     ahead, _ = counter(m, depth, tick, f"{name}_read", start=1)
     behind, filled = Signal(range(depth), name=f"{name}_write"), Signal(name=f"{name}_filled")
+    wrapped = Signal(name=f"{name}_wrapped")
     with m.If(tick):
-        m.d.sync += [behind.eq(ahead), filled.eq(filled | (ahead == 0))]
+        m.d.sync += [behind.eq(ahead), wrapped.eq(wrapped | (ahead == 0)), filled.eq(wrapped)]
     return ahead, behind, filled
