@@ -26,7 +26,9 @@ _SURELY_CHEAPER = 0.5
 """Below this share of the direct FIR's estimate, the FIR itself need not be designed."""
 
 _QUICK_TAPS = 1200
-"""Up to this length the direct FIR, and any rational fit to given taps, is always tried."""
+"""Beyond this length, slow families that seldom win are tried only if the others fail."""
+
+_CASCADES = ("cascade", "parallel-cascade", "hybrid")
 
 
 @dataclass(eq=False)
@@ -129,13 +131,13 @@ class _Search:
         return f"hardware.structure: {asked} does not apply to this kind and method; use {possible}"
 
     def _is_slow(self, family: Family, *, is_short: bool) -> bool:
-        """A rational fit to many given taps takes minutes, as do its hundreds of zeros in series.
-
-        The fitted TIIR beats both.
-        """
-        is_fit = FITTED in self.problem.methods and family.method not in (DIRECT, FITTED)
-        is_given = isinstance(self.problem.target, Match)
-        return is_fit and is_given and (not is_short or family.structure in ("hybrid", "cascade"))
+        """Whether it can take minutes, and a TIIR beats it anyway."""
+        is_given = FITTED in self.problem.methods and isinstance(self.problem.target, Match)
+        if is_given and family.method not in (DIRECT, FITTED):
+            # A rational fit to given taps has hundreds of zeros, each a section when in series.
+            return not is_short or family.structure in ("hybrid", "cascade")
+        # A cascade's factors grow in number with the length. Only decimation makes up for that.
+        return family.structure in _CASCADES and not is_short and self.spec.filter.decimation == 1
 
     def _first(self, entry: Entry) -> None:
         """Go through a family's variants until one succeeds."""
@@ -265,7 +267,7 @@ class _Search:
             skipped = (
                 "not tried: its estimate is far dearer"
                 if entry.family.method == DIRECT
-                else "not tried: slow for so many taps"
+                else "not tried: slow, and seldom cheaper"
             )
             return Row(entry.family.label, None, None, str(entry.refusal or skipped))
         best = winner if winner in entry.candidates else min(entry.candidates, key=self._rank)
