@@ -19,7 +19,7 @@ from .schedule import best_schedule
 _SHORTEST_PROGRAM = 16
 """With fewer clocks to an output, a unit's RAMs and control cost more than the adders it saves."""
 
-_OUTPUT_CLOCKS = 3
+_OUTPUT_CLOCKS = 4
 
 
 class StreamFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
@@ -60,8 +60,10 @@ class StreamFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
         m.d.sync += core.room.eq(free > 1)
         m.d.sync += queue.w_data.eq(saturated(core.o.payload, self.graph.output_bits))
         m.d.sync += queue.w_en.eq(core.o.valid)
-        m.d.comb += [self.o.payload.eq(queue.r_data), self.o.valid.eq(queue.r_rdy)]
-        m.d.comb += queue.r_en.eq(self.o.ready)
+        # A block RAM's output is too slow to hand to a user's logic.
+        with m.If(self.o.ready | ~self.o.valid):
+            m.d.comb += queue.r_en.eq(1)
+            m.d.sync += [self.o.payload.eq(queue.r_data), self.o.valid.eq(queue.r_rdy)]
         return m
 
 
