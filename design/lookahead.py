@@ -19,21 +19,22 @@ from .plan import Design
 MAX_STEPS = 16
 
 
-def with_lookahead(design: Design, steps: int) -> Design:
+def with_lookahead(design: Design, steps: int, *, exact: bool = False) -> Design:
     """The design with every loop at least `steps` samples long.
 
     A truncated mode ends less abruptly and a little later than before, so check the result
-    against its target. Loops without a multiplier are left as they are.
+    against its target, or let `exact` spend a few taps on restoring each end. Loops without a
+    multiplier are left as they are.
     """
     check_count(steps, "lookahead", 1, MAX_STEPS)
-    network, latency = _spread(design.network, steps)
+    network, latency = _spread(design.network, steps, exact)
     return replace(design, network=network, delay=design.delay + latency)
 
 
-def _spread(network: Network, steps: int) -> tuple[Network, int]:
+def _spread(network: Network, steps: int, exact: bool) -> tuple[Network, int]:
     """The changed network, and how much later it is."""
     if isinstance(network, Series | Parallel):
-        changed = [_spread(part, steps) for part in network.parts]
+        changed = [_spread(part, steps, exact) for part in network.parts]
         if isinstance(network, Series):
             return Series(tuple(part for part, _ in changed)), sum(late for _, late in changed)
         latest = max(late for _, late in changed)
@@ -42,11 +43,22 @@ def _spread(network: Network, steps: int) -> tuple[Network, int]:
         return network, 0
     steps = math.ceil(steps / network.stride)
     if network.radius <= 1:
-        return Series(_split(network, steps)), 0
-    loop, filler = _split(network.reversed(), steps)
-    span = len(filler.taps) + steps * (len(loop.taps) - 1)
-    mirrored = Series((loop.reversed(), replace(filler, taps=filler.taps[::-1])))
-    return mirrored, (span - len(network.taps)) * network.stride
+        spread, late = Series(_split(network, steps)), 0
+    else:
+        loop, filler = _split(network.reversed(), steps)
+        span = len(filler.taps) + steps * (len(loop.taps) - 1)
+        spread = Series((loop.reversed(), replace(filler, taps=filler.taps[::-1])))
+        late = (span - len(network.taps)) * network.stride
+    if not exact or network.length is None:
+        return spread, late
+    blur = spread.impulse()[network.delay :: network.stride]
+    if network.radius <= 1:
+        taps, delay = blur[network.length :], network.delay + network.length * network.stride
+    else:
+        taps, delay = blur[: late // network.stride], network.delay
+    if not taps.any():
+        return spread, late
+    return Parallel((spread, Fir(-taps, stride=network.stride, delay=delay))), late
 
 
 def _split(block: Recursive, steps: int) -> tuple[Recursive, Fir]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, overlay
 from .errors import BadInputError
 from .mask import NYQUIST, Mask
 from .spectrum import grid_size, peak, response_grid
@@ -38,6 +38,16 @@ class Match:
 
     def usage(self, impulse: Floats, delay: float, *, fine: bool = True) -> float:
         """The largest difference as a share of the tolerance. The match holds at 1 or less."""
+        lag = round(delay - self.delay)
+        if abs(delay - self.delay - lag) < 1e-9:
+            # Lined up in time, the two need one transform and no turn of phase.
+            ours, theirs = (
+                np.pad(impulse, (max(-lag, 0), 0)),
+                np.pad(self.impulse, (max(lag, 0), 0)),
+            )
+            apart = overlay([ours, -theirs])
+            gain = np.abs(response_grid(apart, grid_size(len(apart), fine=fine)))
+            return peak(gain) / self.tolerance
         size = grid_size(max(len(impulse), len(self.impulse)), fine=fine)
         difference = response_grid(impulse, size, delay)
         difference -= response_grid(self.impulse, size, self.delay)

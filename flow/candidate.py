@@ -6,7 +6,6 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..design.errors import DesignError
 from ..design.lookahead import with_lookahead
 from ..design.network import delayed
 from ..design.plan import Design
@@ -90,10 +89,10 @@ def pipelined(design: Design, spec: Spec, target: Target) -> Design:
     """The design with the look-ahead that the spec asks for."""
     if spec.hardware.lookahead == 1:
         return design
-    design = with_lookahead(design, spec.hardware.lookahead)
-    if design.usage(target) >= 1:
-        raise DesignError("look-ahead blurs the ends of its modes, and it then misses its target")
-    return design
+    plain = with_lookahead(design, spec.hardware.lookahead)
+    if plain.usage(target) <= (1 + design.usage(target)) / 2:
+        return plain
+    return with_lookahead(design, spec.hardware.lookahead, exact=True)
 
 
 def on_time(design: Design, problem: Problem, limits: Limits) -> Design:

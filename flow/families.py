@@ -10,6 +10,7 @@ from ..design.cascade import hybrid, second_order_sections, serial_cascade
 from ..design.direct import direct_fir
 from ..design.errors import BadInputError, DesignError
 from ..design.fitted import fitted_tiirs
+from ..design.mask import Mask
 from ..design.parallel_cascade import parallel_cascade
 from ..design.plan import Design, Prototype
 from ..design.sections import ORDERS
@@ -62,6 +63,8 @@ def families(problem: Problem, decimation: int, max_delay: float | None) -> Iter
 
 
 def _fitted(problem: Problem, max_delay: float | None) -> list[Design]:
+    if isinstance(problem.target, Mask) and not problem.target.linear_phase:
+        raise DesignError('the fit is for linear phase; with phase = "any" an IIR is cheaper')
     if designs := list(fitted_tiirs(problem.target, max_delay=max_delay)):
         return designs
     raise DesignError("no fit by a few exponentials pays for this filter")

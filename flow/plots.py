@@ -89,8 +89,10 @@ class Plots:
         ramp = response_grid(
             (np.arange(len(self._impulse)) - delay) * self._impulse, self._size, delay
         )
-        passes = gain > gain.max() / 4
-        found = np.where(passes, delay + (ramp / np.where(passes, self._response, 1)).real, np.nan)
+        passes = gain >= gain.max() / 4
+        found = np.where(
+            passes, delay + (ramp / np.where(gain > 0, self._response, 1)).real, np.nan
+        )
         first, last = np.flatnonzero(passes)[[0, -1]]
         self._curve(axes, self._frequencies[first : last + 1], found[first : last + 1])
         low, high = self._around(self._frequencies[first], self._frequencies[last])

@@ -28,6 +28,9 @@ _SURELY_CHEAPER = 0.5
 _QUICK_TAPS = 1200
 """Beyond this length, slow families that seldom win are tried only if the others fail."""
 
+_QUICK_FIT = 200
+"""The same for rational fits to given taps."""
+
 _CASCADES = ("cascade", "parallel-cascade", "hybrid")
 
 
@@ -135,7 +138,7 @@ class _Search:
         is_given = FITTED in self.problem.methods and isinstance(self.problem.target, Match)
         if is_given and family.method not in (DIRECT, FITTED):
             # A rational fit to given taps has hundreds of zeros, each a section when in series.
-            return not is_short or family.structure in ("hybrid", "cascade")
+            return self.baseline.taps > _QUICK_FIT or family.structure in ("hybrid", "cascade")
         # A cascade's factors grow in number with the length. Only decimation makes up for that.
         return family.structure in _CASCADES and not is_short and self.spec.filter.decimation == 1
 

@@ -78,6 +78,12 @@ def test_a_files_name_stays_text_in_the_datasheet():
     assert "<i>x" not in page
 
 
+def test_taps_that_vanish_within_the_tolerance_still_build():
+    Path("s.toml").write_text('[filter]\nkind = "file"\ntaps = [1e-9, 1e-9]')
+    assert run_command("build", "s.toml", "-o", "out") == 0
+    assert not np.loadtxt("out/impulse.txt").any()
+
+
 def test_run_filters_words_and_warns_of_another_sample_rate(capsys):
     found = small_filter(structure="fir", input_bits=16)
     found.write("out")

@@ -41,7 +41,11 @@ def test_the_latency_is_as_stated():
 
 @pytest.mark.parametrize(
     "changes",
-    [{"structure": "iir", "phase": "any"}, {"structure": "tiir", "tiir_form": "additive"}],
+    [
+        {"structure": "iir", "phase": "any"},
+        {"structure": "tiir", "tiir_form": "additive"},
+        {"structure": "tiir", "tiir_form": "fitted", "stopband": 110},
+    ],
 )
 def test_look_ahead_gives_the_models_words(changes):
     found = small_filter(**changes, lookahead=3)
