@@ -10,7 +10,10 @@ from ..design.errors import BadInputError
 
 @dataclass(frozen=True)
 class Route:
-    """The open tools after Yosys: nextpnr's options for the pins and its result, and the packer."""
+    """The open tools after Yosys: nextpnr's options for the pins and its result, and the packer.
+
+    `tuning` is tried first, and nextpnr's defaults if that fails.
+    """
 
     placer: str
     pins: str
@@ -18,6 +21,7 @@ class Route:
     packer: tuple[str, ...]
     suffix: str
     loader: str
+    tuning: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,8 @@ ECP5 = Family(
         ("ecppack", "--compress"),
         "bit",
         "openFPGALoader -b ulx3s",
+        # The default placer leaves registers far from their DSP blocks, and so lowers Fmax.
+        ("--placer", "static"),
     ),
 )
 XC7 = Family(

@@ -89,13 +89,17 @@ def _mapped(folder: Path, source: Source, family: Family) -> dict[str, int]:
 
 
 def _routed(folder: Path, source: Source, board: Board, route: Route) -> float:
-    run_tool(
-        folder,
-        route.placer,
+    arguments = (
         *board.device,
         *("--json", "netlist.json", f"--{route.pins}", f"{source.top}.{route.pins}"),
         *(route.result, "routed.txt", "--report", "timing.json", "--timing-allow-fail"),
     )
+    try:
+        run_tool(folder, route.placer, *arguments, *route.tuning)
+    except ToolError as error:
+        if not route.tuning or _overused(error.log):
+            raise
+        run_tool(folder, route.placer, *arguments)
     clocks = json.loads((folder / "timing.json").read_text())["fmax"]
     return float(min(clock["achieved"] for clock in clocks.values()))
 

@@ -11,7 +11,9 @@ from .factors import root_polynomial
 from .network import Fir
 from .rational import Rational, upper_half
 
-ORDERS = ("sharpest last", "sharpest first", "alternating")
+_BROADEST = "broadest paired first"
+ORDERS = ("sharpest last", "sharpest first", "alternating", _BROADEST)
+"""The last is another pairing: the broad poles get the nearest zeros, and stand first."""
 
 _MIRRORED = 1e-9
 _DEEPEST_NOTCH = 2.0**-30
@@ -60,9 +62,9 @@ def split_into_sections(
             sections.append(Section(pole, True, False))
     sections.sort(key=lambda section: -round(abs(section.pole), 12))
 
-    # The sharpest pole chooses first: its nearest zeros flatten its peak the most.
+    # As a rule the sharpest pole chooses first: its nearest zeros flatten its peak the most.
     spare = _zero_factors(rational.zeros, symmetric=symmetric)
-    for section in sections:
+    for section in sections[:: -1 if order == _BROADEST else 1]:
         spare.sort(key=lambda item: abs(item[0] - section.pole))
         for item in list(spare):
             if len(item[1].taps) - 1 <= section.room:
@@ -81,7 +83,7 @@ def _arranged(sharpest_first: list[Section], order: str) -> list[Section]:
     if order == "sharpest first":
         return sharpest_first
     rising = sharpest_first[::-1]
-    if order == "sharpest last":
+    if order != "alternating":
         return rising
     return [rising[k // 2 if k % 2 == 0 else -1 - k // 2] for k in range(len(rising))]
 

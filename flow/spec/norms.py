@@ -103,7 +103,10 @@ class ConstrainedFir(_Banded):
             symmetry=self.symmetry,
             delay=self.delay,
         )
-        return self.around(fit, setting, "constrained least-squares design")
+        problem = self.around(fit, setting, "constrained least-squares design")
+        rate = setting.sample_rate or 1
+        spans = ", ".join(f"{low * rate:.5g} to {high * rate:.5g} Hz" for low, high in fit.spans)
+        return replace(problem, notes=(*problem.notes, f"within the deviation from {spans}"))
 
 
 class LpIir(_Banded):
