@@ -19,20 +19,22 @@ def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
     """The page."""
     plots = Plots(winner, report["sample_rate"])
     ports = all_ports(winner.quantized.graph, report["channels"])
-    figures = (
-        plots.response,
-        plots.passband,
-        plots.group_delay,
-        plots.impulse,
-        plots.poles_and_zeros,
-    )
+    figures = {
+        "response": plots.response(),
+        "passband": plots.passband(),
+        "group delay": plots.group_delay(),
+        "impulse response": plots.impulse(),
+        "poles and zeros": plots.poles_and_zeros(),
+    }
+    if report["design"]["poles"]:
+        figures["sharpest poles"] = plots.poles_and_zeros(close_up=True)
     return render(
         __file__,
         "report.html.j2",
         report=report,
         summary=summary,
         figure=summary.figure,
-        plots=[(draw.__name__.replace("_", " "), _data_address(draw())) for draw in figures],
+        plots=[(name, _data_address(figure)) for name, figure in figures.items()],
         diagram=diagram(winner.quantized.design.network),
         ports=ports,
         instantiation=instantiation(report["name"], ports),

@@ -21,6 +21,8 @@ def spec_lines(spec: Spec) -> list[str]:
         elif value:
             if value.get("path"):
                 value["path"] = PureWindowsPath(value["path"]).name
+            for edge in {"passband", "stopband"} & set(value):
+                value[edge] = value[edge][0] if len(value[edge]) == 1 else value[edge]
             shown = {inner: _value(item) for inner, item in value.items()}
             lines += [f"[{key}]", *(f"{inner} = {_cut(text)}" for inner, text in shown.items())]
     return lines

@@ -20,6 +20,7 @@ from .candidate import Candidate
 _CURVE, _LIMIT = "#1f5fa8", "#c23b22"
 _COLUMNS = 900
 _MOST_ROOTS = 600
+_CLOSE_POLES = 8
 
 
 class Plots:
@@ -90,6 +91,10 @@ class Plots:
             (np.arange(len(self._impulse)) - delay) * self._impulse, self._size, delay
         )
         passes = gain >= gain.max() / 4
+        if isinstance(self._target, Mask):
+            f, step = self._frequencies, 1 / self._size
+            spans = [(b.low - step, b.high + step) for b in self._target.bands if b.gain]
+            passes = np.any([(low < f) & (f < high) for low, high in spans], axis=0)
         found = np.where(
             passes, delay + (ramp / np.where(gain > 0, self._response, 1)).real, np.nan
         )
@@ -97,8 +102,10 @@ class Plots:
         self._curve(axes, self._frequencies[first : last + 1], found[first : last + 1])
         low, high = self._around(self._frequencies[first], self._frequencies[last])
         axes.set_xlim(self._hertz(low), self._hertz(high))
-        axes.set_ylim(np.nanmin(found) - 1, np.nanmax(found) + 1)
+        margin = 1 + (np.nanmax(found) - np.nanmin(found)) / 10
+        axes.set_ylim(np.nanmin(found) - margin, np.nanmax(found) + margin)
         axes.ticklabel_format(axis="y", useOffset=False)
+        axes.locator_params(axis="y", integer=True)
         return figure
 
     def impulse(self) -> Figure:
@@ -109,11 +116,14 @@ class Plots:
             times, values, color=_CURVE, linewidth=0.8, marker="." if len(values) < 80 else ""
         )
         axes.set_xlabel("Sample")
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
         return figure
 
-    def poles_and_zeros(self) -> Figure:
-        """The float design's poles, and the zeros of its short factors and of its whole."""
-        figure, axes = _figure("Poles (x) and zeros (o)")
+    def poles_and_zeros(self, *, close_up: bool = False) -> Figure:
+        """The float design's poles, and the response's zeros; or those by the sharpest pole."""
+        figure, axes = _figure(
+            "Around the sharpest pole" if close_up else "Poles (x) and zeros (o)"
+        )
         design = self._quantized.design
         poles: list[complex] = []
         for pole in design.poles:
@@ -122,11 +132,20 @@ class Plots:
         if not poles:
             poles = [p for b in blocks(design.network) if not isinstance(b, Fir) for p in b.poles]
         circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
-        axes.plot(circle.real, circle.imag, color="0.6", linewidth=0.7)
+        (outline,) = axes.plot(circle.real, circle.imag, color="0.6", linewidth=0.7)
         for roots, marker, colour in ((self._zeros(), "o", _CURVE), (np.array(poles), "x", _LIMIT)):
             both = np.r_[roots, roots.conj()]
             axes.plot(both.real, both.imag, marker, color=colour, fillstyle="none", markersize=4)
         axes.set(xlim=(-2.2, 2.2), ylim=(-1.25, 1.25), aspect="equal", xlabel="Real part")
+        if close_up and poles:
+            sharpest = min(poles, key=lambda pole: abs(abs(pole) - 1))
+            nearest = sorted(abs(pole - sharpest) for pole in poles)[:_CLOSE_POLES]
+            reach = max(1.3 * nearest[-1], 1e-3)
+            arc = np.exp(1j * (np.angle(sharpest) + 3 * reach * np.linspace(-1, 1, 99)))
+            outline.set_data(arc.real, arc.imag)
+            axes.set_xlim(sharpest.real - 1.76 * reach, sharpest.real + 1.76 * reach)
+            axes.set_ylim(sharpest.imag - reach, sharpest.imag + reach)
+            axes.locator_params(nbins=5)
         return figure
 
     def _zeros(self) -> Complexes:

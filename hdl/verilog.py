@@ -82,7 +82,7 @@ def _portable(netlist: str, name: str) -> str:
     """Plain module names, and no start-up values but the ROMs': reset alone brings rest."""
     netlist = re.sub(
         rf"^( *(?:module|cell) \\{name})((?:\.\w+)+)",
-        lambda found: f"{found[1]}_{found[2].rpartition('.')[2]}",
+        lambda found: f"{found[1]}__{found[2].rpartition('.')[2]}",
         netlist,
         flags=re.MULTILINE,
     )
