@@ -18,6 +18,7 @@ from ..fixedpoint.numbers import Constant, Rounding
 from .arithmetic import resized, rounded, rounding_offset
 from .counters import Gate
 from .jobs import Job, Product, Summand
+from .multipliers import kept
 from .schedule import SUMMAND_LAG
 from .sequencer import Program
 
@@ -114,7 +115,7 @@ class Mac:
         factor = self._register(factor, "factor", factor_bits)
         operand = self._register(operand, "dsp_operand", bits)
         product = operand * self._register(factor, "dsp_factor", factor_bits)
-        product = self._register(self._register(product, "dsp_product"), "product")
+        product = self._register(kept(self._register(product, "dsp_product")), "product")
         shifts = {t + 9: position for t, position in positions.items()}
         return self._register(self._shifted("product_shift", product, shifts), "product_placed")
 

@@ -18,6 +18,15 @@ _PIPELINED = 2
 _SLACK = 6
 
 
+def kept(product: Value) -> Value:
+    """Mark the register behind a multiplier, so that synthesis merges no further one with it.
+
+    Yosys 0.71 packs two of them into an iCE40's DSP block wrongly, and then drops the multiplier.
+    """
+    product.attrs["keep"] = 1
+    return product
+
+
 def times(operand: Value, factor: int) -> Value:
     """A signed product with the constant at its least width."""
     return operand * Const(factor, signed(Constant(factor, 0).bits))
@@ -44,7 +53,7 @@ class Multipliers:
             # A clock each for the way to the DSP block and back, which can be long.
             near = line.register(operand.value, operand.time, "dsp_operand")
             product = line.register(times(near.value, factor), near.time, "dsp_product")
-            return line.register(product.value, product.time, "product")
+            return line.register(kept(product.value), product.time, "product")
         if alone or line.spacing == 1:
             return line.register(times(operand.value, factor), operand.time, "product")
 

@@ -103,4 +103,5 @@ def _yosys(script: str) -> str:
         done = subprocess.run(command, input=script, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         raise FewtapsError(f"Yosys could not write the Verilog: {done.stderr.strip()[-400:]}")
-    return done.stdout
+    # Left on the multiplexer of a choice that covers every case, where Icarus cannot parse it.
+    return done.stdout.replace("(* full_case = 1 *) ", "")

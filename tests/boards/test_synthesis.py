@@ -33,8 +33,13 @@ def test_a_bitstream_for_the_icebreaker(tmp_path):
     assert not (tmp_path / "tiny_icebreaker.bin").exists()
 
 
-def test_the_mapped_netlist_gives_the_models_words(tmp_path):
-    small_filter(**FOLDED, board="icebreaker").write(tmp_path)
+@pytest.mark.parametrize(
+    "changes",
+    [FOLDED, {"structure": "fir"}, {"structure": "iir", "phase": "any", "clocks_per_sample": 8}],
+    ids=["processor", "unfolded", "shared"],
+)
+def test_the_mapped_netlist_gives_the_models_words(changes, tmp_path):
+    small_filter(**changes, board="icebreaker").write(tmp_path)
     script = f"read_verilog tiny.v; {ICE40.synthesis} -top tiny; write_verilog -noattr mapped.v"
     run_tool(tmp_path, "yosys", "-q", "-p", script)
     assert "SB_MAC16" in (tmp_path / "mapped.v").read_text()

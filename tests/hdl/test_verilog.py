@@ -36,6 +36,13 @@ def test_the_verilog_of_random_graphs_equals_the_model_and_keeps_the_bound(seed,
     assert verdict.passed, verdict.failure
 
 
+@pytest.mark.toolchain
+def test_icarus_reads_a_decimator_that_takes_a_word_every_clock(tmp_path):
+    small_filter(structure="fir", passband=5, stopband=15, decimation=24).write(tmp_path)
+    done = subprocess.run(["iverilog", "-g2005", "tiny.v"], cwd=tmp_path, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
 @pytest.mark.parametrize("clocks", [1, 4, 40])
 def test_it_passes_verilators_lint(clocks, tmp_path):
     hardware = Hardware(clocks_per_sample=clocks, channels=2)
