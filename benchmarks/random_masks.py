@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from fewtaps.flow import Spec, design_filter
 from fewtaps.flow.executors import open_executor
 from fewtaps.flow.plots import svg_text
+from fewtaps.sim.reference import ideal_uncertainty
 
 sys.path.append(str(ROOT / "tests" / "support"))
 from promise import assert_meets_mask, largest_error_lsb
@@ -40,11 +41,14 @@ def random_tables(seed: int) -> dict[str, Any]:
 
 def built(seed: int) -> dict[str, Any]:
     """One mask's figures. A broken promise raises."""
-    tables, start = random_tables(seed), time.perf_counter()
+    tables, start = random_tables(seed), time.process_time()
     found = design_filter(Spec.from_dict(tables, f"mask {seed}"))
-    report, seconds = found.report, time.perf_counter() - start
+    report, seconds = found.report, time.process_time() - start
     assert_meets_mask(found.impulse, found.design.delay, tables["filter"])
-    assert largest_error_lsb(found.model(), found.impulse) <= report["error_bound_lsb"] <= 1, seed
+    # A plain FIR reaches its bound exactly, so the round-off of SciPy's convolution shows.
+    error = largest_error_lsb(found.model(), found.impulse)
+    round_off = ideal_uncertainty(found.graph, found.impulse)
+    assert error - round_off <= report["error_bound_lsb"] <= 1, seed
     direct = report["direct_fir"]
     return {
         "seed": seed,
@@ -105,5 +109,7 @@ if __name__ == "__main__":
     groups = (
         [r for r, c in zip(results, classes, strict=True) if c == k] for k in np.unique(classes)
     )
-    print_table(("Taps", "Masks", "Saving", "Memory", "Delay", "Seconds"), map(class_row, groups))
+    print_table(
+        ("Taps", "Masks", "Saving", "Memory", "Delay", "CPU seconds"), map(class_row, groups)
+    )
     print(f"All {COUNT} keep the promise. Break-even: {break_even(results)} taps.")
