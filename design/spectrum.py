@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
@@ -18,9 +20,14 @@ def grid_size(length: int, *, fine: bool) -> int:
 
 def response_at(impulse: Floats, frequencies: ArrayLike, delay: float = 0) -> Complexes:
     """The response at a few frequencies off the grid, with `delay` taken out of its phase."""
-    times = np.arange(len(impulse)) - delay
-    values = [np.sum(impulse * unit_delay(times, f)) for f in np.atleast_1d(frequencies)]
-    return np.array(values, dtype=np.complex128)
+    # As a square table, the samples need a phase only for each row and each column.
+    side = math.isqrt(len(impulse)) + 1
+    table = np.pad(impulse, (0, side * side - len(impulse))).reshape(side, side)
+    steps, points = np.arange(side), np.atleast_1d(frequencies)
+    across = unit_delay(np.outer(steps, points))
+    rows = table @ across.real + 1j * (table @ across.imag)
+    down = unit_delay(np.outer(steps * side - delay, points))
+    return np.asarray((rows * down).sum(axis=0), dtype=np.complex128)
 
 
 def response_grid(impulse: Floats, size: int, delay: float = 0) -> Complexes:

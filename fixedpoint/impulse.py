@@ -5,6 +5,8 @@ Double precision will not do: a cascade cancels more digits between its factors 
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from flint import fmpz_poly
 
@@ -27,12 +29,14 @@ def exact_impulse(gains: Gains, tail_allowed: float) -> tuple[Floats, float]:
     readers = {tap.source: stage for stage in gains.stages for tap in stage_taps(stage)}
     missed = 0.0
     for stage in gains.stages:
-        total = fmpz_poly()
-        for source, kernel in _kernels(stage).items():
-            total += _product(responses[source], kernel)
+        total, kernels = fmpz_poly(), _kernels(stage)
+        # Short constants are mostly trailing zeros at this precision, and need not be multiplied.
+        common = math.gcd(_ONE, *(w for kernel in kernels.values() for w in kernel.values()))
+        for source, kernel in kernels.items():
+            total += _product(responses[source], {k: w // common for k, w in kernel.items()})
             if readers[source] is stage:
                 del responses[source]
-        responses[stage.name] = total // _ONE
+        responses[stage.name] = total // (_ONE // common)
         if isinstance(stage, Mode):
             arriving = gains.between[0, gains.index[stage.source.source]]
             missed += arriving * stage.kernel_rest * gains.between[gains.index[stage.name], -1]

@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from amaranth.back import rtlil
+from amaranth.hdl import Elaboratable
+from amaranth.lib.memory import Memory
 
 from ..design.errors import FewtapsError
 from ..fixedpoint.graph import Graph
@@ -52,7 +54,8 @@ def to_verilog(
     check_module_name(name)
     with _without_collector():
         stream_filter = StreamFilter(graph, hardware)
-        netlist = rtlil.convert(AxiFilter(stream_filter), name=name, emit_src=False)
+        top = AxiFilter(stream_filter)
+        netlist = rtlil.convert(top, name=name, platform=_BlankRams(), emit_src=False)
     netlist = _portable(netlist, name)
     latency = f"Latency: {stream_filter.latency} clocks from a word's turn to its output."
     lines = [f"// {comment(line)}".rstrip() for line in (*header, latency, "")]
@@ -64,6 +67,15 @@ def to_verilog(
     capacity = len(inventory.multipliers) * stream_filter.hardware.clocks_per_sample
     use = stream_filter.core.products / capacity if capacity else 0.0
     return Verilog("\n".join(lines) + "\n", stream_filter.latency, inventory, use)
+
+
+class _BlankRams:
+    """A platform that saves spelling out, bit by bit, RAM contents that `_portable` removes."""
+
+    def get_memory(self, memory: Memory) -> Elaboratable:
+        if memory.write_ports:
+            memory.init._raw = []
+        return memory.elaborate(None)
 
 
 @contextmanager
