@@ -58,8 +58,8 @@ def with_apytypes(graph: Graph, words: list[int]) -> list[int]:
 
 
 def rate(work: Callable[[], object], samples: int) -> float:
-    """Samples a second, the best of five."""
-    return samples / min(timeit.repeat(work, number=1, repeat=5))
+    """Samples a second, the best of twenty."""
+    return samples / min(timeit.repeat(work, number=1, repeat=20))
 
 
 def row(form: str) -> list[object]:
