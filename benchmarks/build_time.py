@@ -6,21 +6,26 @@ from pathlib import Path
 
 from common import example, measure_command, print_table
 
+from fewtaps.flow import Spec
 from fewtaps.flow.header import spec_lines
 
 
+def timed(spec: Spec, folder: Path) -> tuple[float, float]:
+    """The seconds and peak megabytes of one build, from the command line."""
+    path = folder / "spec.toml"
+    path.write_text("\n".join(spec_lines(spec)))
+    return measure_command("build", path, "-o", folder / "out")
+
+
 def rows(folder: Path) -> Iterator[list[object]]:
-    """Each structure on sharp_lowpass, and with a tenth of its transition band."""
+    """Structures on sharp_lowpass, and with a tenth of its transition band."""
     sharp = example("sharp_lowpass")
     (passband,), (stopband,) = (sharp.to_dict()["filter"][k] for k in ("passband", "stopband"))
     longer = sharp.changed(stopband=passband + (stopband - passband) / 10)
+    yield ["auto, `max_delay = 2600`", *timed(example("sharp_folded"), folder), None, None]
     for structure in ("auto", "tiir", "cascade", "fir"):
-        measured = []
-        for spec in [sharp] if structure == "fir" else [sharp, longer]:
-            path = folder / "spec.toml"
-            path.write_text("\n".join(spec_lines(spec.changed(structure=structure))))
-            measured.append(measure_command("build", path, "-o", folder / "out"))
-        (seconds, megabytes), *rest = measured
+        specs = [sharp] if structure == "fir" else [sharp, longer]
+        (seconds, megabytes), *rest = (timed(s.changed(structure=structure), folder) for s in specs)
         ratios = [rest[0][0] / seconds, rest[0][1] / megabytes] if rest else [None, None]
         yield [structure, seconds, megabytes, *ratios]
 
