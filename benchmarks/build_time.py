@@ -11,10 +11,10 @@ from fewtaps.flow.header import spec_lines
 
 
 def timed(spec: Spec, folder: Path) -> tuple[float, float]:
-    """The seconds and peak megabytes of one build, from the command line."""
+    """The seconds and peak megabytes of a build from the command line, the best of three."""
     path = folder / "spec.toml"
     path.write_text("\n".join(spec_lines(spec)))
-    return measure_command("build", path, "-o", folder / "out")
+    return min(measure_command("build", path, "-o", folder / "out") for _ in range(3))
 
 
 def rows(folder: Path) -> Iterator[list[object]]:
