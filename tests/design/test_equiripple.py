@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from scipy import optimize, signal
 
-from fewtaps.design import equiripple as module
 from fewtaps.design.equiripple import MAX_TAPS, equiripple, estimate_length, shortest_fir
 from fewtaps.design.errors import BadInputError, DesignError
 from fewtaps.design.fit import Fit
@@ -124,7 +123,7 @@ def test_a_failed_exchange_falls_back_to_a_window(mask, monkeypatch):
     def broken(mask, length, goal):
         return Fit(Fir(np.zeros(length)), False, np.inf, ())
 
-    monkeypatch.setattr(module, "exchange", broken)
+    monkeypatch.setitem(shortest_fir.__globals__, "exchange", broken)
     fit = shortest_fir(mask)
     assert not fit.converged
     assert measured_usage(mask, fit.filter.taps) <= 1
