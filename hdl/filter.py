@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Module, Signal, signed
+from amaranth.hdl import Module, ResetSignal, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
@@ -50,7 +50,10 @@ class StreamFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.core = core = self.core
-        wiring.connect(m, wiring.flipped(self.i), core.i)
+        # A word taken during reset would be lost, so none is.
+        in_reset = ResetSignal(allow_reset_less=True)
+        m.d.comb += [core.i.payload.eq(self.i.payload), core.i.valid.eq(self.i.valid)]
+        m.d.comb += self.i.ready.eq(core.i.ready & ~in_reset)
 
         # The core cannot stall, so it may only begin what the queue is sure to have room for.
         depth = core.in_flight + 2 * _OUTPUT_CLOCKS
