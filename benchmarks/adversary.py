@@ -10,7 +10,7 @@ from common import example, print_table
 from structures import STRUCTURES
 
 from fewtaps.flow import Filter, design_filter
-from fewtaps.sim.reference import ideal_output
+from fewtaps.sim.model.convolution import ideal_output
 
 TRIALS = 3000
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from fewtaps.flow import Spec, design_filter
 from fewtaps.flow.executors import open_executor
 from fewtaps.flow.plots import svg_text
-from fewtaps.sim.reference import ideal_uncertainty
+from fewtaps.sim.model.convolution import ideal_uncertainty
 
 sys.path.append(str(ROOT / "tests" / "support"))
 from promise import assert_meets_mask, largest_error_lsb

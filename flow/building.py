@@ -17,8 +17,8 @@ from ..fixedpoint.quantize import Quantized
 from ..hdl.declarations import all_ports, vhdl_component
 from ..hdl.filter import StreamFilter
 from ..hdl.verilog import Verilog, to_verilog
-from ..sim.driver import testbench_files
 from ..sim.model import Model
+from ..sim.verification.driver import testbench_files
 from . import design_file
 from .candidate import Candidate
 from .design_file import DesignFile

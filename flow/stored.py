@@ -14,8 +14,8 @@ from ..design.errors import BadInputError
 from ..fixedpoint.graph import Graph
 from ..hdl.options import Hardware
 from ..sim.model import Model, Words
-from ..sim.subject import Reference, Subject
 from ..sim.verification import Verdict, verify_verilog
+from ..sim.verification.dut import DesignUnderTest, Reference
 from .design_file import DesignFile
 from .files.signals import open_signal, write_signal
 from .files.text import read_text
@@ -66,17 +66,19 @@ class BuildFolder:
 
         return to_verilog(self.graph, self.name, self.hardware, header=self._stored.header).text
 
-    def subject(self) -> Subject:
+    def design_under_test(self) -> DesignUnderTest:
         """The models that the Verilog is held against."""
         stored = self._stored
         quantized = Reference(self._impulse(), stored.error_bound_lsb)
         unquantized = Reference(stored.network.impulse(), stored.float_error_bound_lsb)
-        return Subject(self.name, self.graph, self.hardware, quantized, unquantized)
+        return DesignUnderTest(self.name, self.graph, self.hardware, quantized, unquantized)
 
     def verify(self, *, simulator: str | None = None, waves: bool = False) -> Verdict:
         """Run cocotb on the Verilog file as it lies on disk."""
         trace = self.folder / f"{self.name}_waves" if waves else None
-        return verify_verilog(self.subject(), [self.verilog_path], simulator=simulator, waves=trace)
+        return verify_verilog(
+            self.design_under_test(), [self.verilog_path], simulator=simulator, waves=trace
+        )
 
     def run(
         self,

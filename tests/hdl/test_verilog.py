@@ -8,10 +8,10 @@ from specs import ROOT, small_filter
 
 from fewtaps.design import BadInputError
 from fewtaps.hdl import Hardware, to_verilog
-from fewtaps.sim.simulators import verilator_environment
-from fewtaps.sim.stimuli import Scenario, noise_words
-from fewtaps.sim.subject import Reference, Subject
 from fewtaps.sim.verification import verify_verilog
+from fewtaps.sim.verification.dut import DesignUnderTest, Reference
+from fewtaps.sim.verification.simulators import verilator_environment
+from fewtaps.sim.verification.stimuli import Scenario, noise_words
 
 TIIR = {"structure": "tiir", "tiir_form": "additive"}
 
@@ -28,7 +28,7 @@ def test_the_verilog_of_random_graphs_equals_the_model_and_keeps_the_bound(seed,
     )
     noise = noise_words(graph.input.bits, 300)[:, None]
     verdict = verify_verilog(
-        Subject("dut", graph, hardware, *references),
+        DesignUnderTest("dut", graph, hardware, *references),
         [tmp_path / "dut.v"],
         simulator="icarus",
         chosen=[Scenario("cut", noise, True, True), Scenario("noise", noise[::-1])],

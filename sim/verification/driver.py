@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..fixedpoint.graph import Graph
-from ..hdl.declarations import all_ports, instantiation, padded
-from ..hdl.options import Hardware
-from ..hdl.templating import render
-from .model import Model, Words
+from ...fixedpoint.graph import Graph
+from ...hdl.declarations import all_ports, instantiation, padded
+from ...hdl.options import Hardware
+from ...hdl.templating import render
+from ..model import Model, Words
 from .stimuli import noise_words
 
 FAULTS = {

@@ -8,14 +8,14 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..design.errors import FewtapsError
-from ..hdl.templating import render
+from ...design.errors import FewtapsError
+from ...hdl.templating import render
+from ..model import Model
 from .driver import driver_module
-from .model import Model
+from .dut import DesignUnderTest
+from .scoreboard import Outcome, Scoreboard
 from .simulators import choose_simulator, run_cocotb
 from .stimuli import Scenario, scenarios
-from .subject import Subject
-from .trial import Outcome, Trial
 
 _TRACED_CLOCKS = 20_000
 
@@ -41,7 +41,7 @@ class Verdict:
 
 
 def verify_verilog(
-    subject: Subject,
+    dut: DesignUnderTest,
     sources: list[Path],
     *,
     simulator: str | None = None,
@@ -54,37 +54,35 @@ def verify_verilog(
     or else of the noise: a trace of everything would take gigabytes.
     """
     simulator = choose_simulator(simulator)
-    chosen = chosen or scenarios(
-        subject.graph, subject.quantized.impulse, subject.hardware.channels
-    )
-    outcomes, _ = _simulate(subject, sources, simulator, chosen, None)
+    chosen = chosen or scenarios(dut.graph, dut.quantized.impulse, dut.hardware.channels)
+    outcomes, _ = _simulate(dut, sources, simulator, chosen, None)
     if waves is not None:
         noise = next((scenario for scenario in chosen if scenario.name == "noise"), chosen[0])
         traced = chosen[len(outcomes) - 1] if outcomes[-1].failure else noise
-        frames = _TRACED_CLOCKS // subject.hardware.clocks_per_sample // traced.words.shape[1]
+        frames = _TRACED_CLOCKS // dut.hardware.clocks_per_sample // traced.words.shape[1]
         start = Scenario(traced.name, traced.words[: max(frames, 200)], traced.stalls)
-        _, waves = _simulate(subject, sources, simulator, [start], waves)
+        _, waves = _simulate(dut, sources, simulator, [start], waves)
     return Verdict(simulator, outcomes, waves)
 
 
 def _simulate(
-    subject: Subject,
+    dut: DesignUnderTest,
     sources: list[Path],
     simulator: str,
     chosen: list[Scenario],
     waves: Path | None,
 ) -> tuple[tuple[Outcome, ...], Path | None]:
     with tempfile.TemporaryDirectory(prefix="fewtaps") as temporary:
-        folder, model = Path(temporary), Model(subject.graph)
+        folder, model = Path(temporary), Model(dut.graph)
         for number, scenario in enumerate(chosen):
-            Trial.of(scenario, subject, model).save(folder / f"trial{number:03}.npz")
+            Scoreboard.of(scenario, dut, model).save(folder / f"scenario{number:03}.npz")
         capacity = max(scenario.words.size for scenario in chosen) + 1000
-        driver = driver_module(subject.name, subject.graph, subject.hardware, capacity)
+        driver = driver_module(dut.name, dut.graph, dut.hardware, capacity)
         bench = folder / "fewtaps-bench.v"
-        bench.write_text(render(__file__, "cocotb_top.v.j2", name=subject.name, driver=driver))
+        bench.write_text(render(__file__, "cocotb_top.v.j2", name=dut.name, driver=driver))
         # Copies, because make cannot take every character that a user's path may hold.
         copies = [Path(shutil.copyfile(source, folder / source.name)) for source in sources]
-        top, test = f"{subject.name}_bench", f"{__package__}.cocotb_bench"
+        top, test = f"{dut.name}_bench", f"{__package__}.cocotb_bench"
         trace = run_cocotb(simulator, [bench, *copies], top, test, folder, waves=bool(waves))
         log = folder / "outcomes.jsonl"
         lines = log.read_text().splitlines() if log.exists() else []

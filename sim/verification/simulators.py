@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..design.errors import BadInputError, FewtapsError
+from ...design.errors import BadInputError, FewtapsError
 
 SIMULATORS = {"verilator": ("verilator", "make", "g++"), "icarus": ("iverilog", "vvp")}
 """The programs that each simulator needs."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..design.arrays import Floats
-from ..fixedpoint.graph import Graph, Refresh
-from .model import Words
+from ...design.arrays import Floats
+from ...fixedpoint.graph import Graph, Refresh
+from ..model import Words
 
 REFRESH_PERIODS = 10
 _SHORTEST = 600

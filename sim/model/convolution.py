@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ..design.arrays import Floats
-from ..fixedpoint.graph import Graph
-from .model import Words
+from ...design.arrays import Floats
+from ...fixedpoint.graph import Graph
+from .bit_true import Words
 
 
 def ideal_output(graph: Graph, impulse: Floats, words: Words) -> Floats:

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..design.arrays import Floats
-from ..hdl.declarations import padded
-from .model import Model, Words
-from .reference import ideal_output, ideal_uncertainty
+from ...design.arrays import Floats
+from ...hdl.declarations import padded
+from ..model import Model, Words
+from ..model.convolution import ideal_output, ideal_uncertainty
+from .dut import DesignUnderTest
 from .stimuli import Scenario
-from .subject import Subject
 
 _MODELS = ("impulse.txt", "the float design")
 
@@ -32,7 +32,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Scoreboard:
     """`ideals` and `bounds` have one entry for each float model. It passes between processes."""
 
     name: str
@@ -47,11 +47,11 @@ class Trial:
     bounds: Floats
 
     @classmethod
-    def of(cls, scenario: Scenario, subject: Subject, model: Model) -> Trial:
+    def of(cls, scenario: Scenario, dut: DesignUnderTest, model: Model) -> Scoreboard:
         """Run the bit-true and the float models on the scenario."""
-        graph, words = subject.graph, scenario.words
-        references = (subject.quantized, subject.unquantized)
-        frame = graph.decimation * subject.hardware.channels
+        graph, words = dut.graph, scenario.words
+        references = (dut.quantized, dut.unquantized)
+        frame = graph.decimation * dut.hardware.channels
         model.reset()
         return cls(
             scenario.name,
@@ -60,7 +60,7 @@ class Trial:
             scenario.cut_short,
             graph.input.bits,
             graph.output_bits,
-            (words.size + frame) * subject.hardware.clocks_per_sample,
+            (words.size + frame) * dut.hardware.clocks_per_sample,
             model.run(words),
             np.array([ideal_output(graph, r.impulse, words) for r in references]),
             np.array([r.bound_lsb + ideal_uncertainty(graph, r.impulse) for r in references]),
@@ -71,7 +71,7 @@ class Trial:
         np.savez(path, **vars(self))
 
     @classmethod
-    def load(cls, path: Path) -> Trial:
+    def load(cls, path: Path) -> Scoreboard:
         """Read what `save` wrote."""
         with np.load(path) as stored:
             return cls(**{k: v if v.ndim else v.item() for k, v in stored.items()})

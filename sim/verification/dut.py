@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..design.arrays import Floats
-from ..fixedpoint.graph import Graph
-from ..hdl.options import Hardware
+from ...design.arrays import Floats
+from ...fixedpoint.graph import Graph
+from ...hdl.options import Hardware
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Reference:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class DesignUnderTest:
     """The module `name`, the graph that it computes, and the two float models of it."""
 
     name: str
