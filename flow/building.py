@@ -20,16 +20,16 @@ from ..hdl.verilog import Verilog, to_verilog
 from ..sim.model import Model
 from ..sim.verification.driver import testbench_files
 from . import design_file
-from .candidate import Candidate
 from .design_file import DesignFile
 from .figures import Record
 from .files.export import coe_text, csv_text, mif_text
 from .folder import check_writable, replace_files
 from .header import spec_lines, verilog_header
 from .ownership import earlier_files
-from .problem import Problem
 from .report import report_of
-from .search import Choice, Progress, search
+from .search.candidate import Candidate
+from .search.choice import Choice, Progress, search
+from .search.problem import Problem
 from .spec.document import Spec, naming
 from .spec.responses import QMF_PARTS, Qmf
 
@@ -146,7 +146,8 @@ def design_filter(spec: Spec | str | PathLike[str], *, progress: Progress | None
     problem = spec.problem()
     for note in (*spec.warnings, *problem.notes):
         tell(note)
-    return Filter(spec, search(spec, problem, tell), problem)
+    with naming(spec.path):
+        return Filter(spec, search(spec.request(), problem, tell), problem)
 
 
 def check_folder(spec: Spec, folder: Path) -> None:
@@ -179,5 +180,5 @@ def _with_design(found: Filter, design: Design) -> Filter:
     if design.delay == found.design.delay:
         return found
     with naming(found.spec.path):
-        winner = Candidate.of(design, found._problem, found.spec).confirmed()
+        winner = Candidate.of(design, found._problem, found.spec.request()).confirmed()
     return replace(found, _choice=replace(found._choice, winner=winner))

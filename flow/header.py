@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import PureWindowsPath
 
-from .candidate import Candidate
+from .search.candidate import Candidate
 from .spec.document import Spec
 from .summary import figure
 

@@ -15,7 +15,7 @@ from ..design.arrays import Complexes, Floats
 from ..design.mask import NYQUIST, Mask
 from ..design.network import Fir, blocks
 from ..design.spectrum import grid_size, response_grid
-from .candidate import Candidate
+from .search.candidate import Candidate
 
 _CURVE, _LIMIT = "#1f5fa8", "#c23b22"
 _COLUMNS = 900

@@ -13,10 +13,10 @@ from ..design.mask import Mask
 from ..design.spectrum import grid_size, response_grid
 from ..fixedpoint.noise import predicted_noise_lsb
 from ..hdl.verilog import Verilog
-from .candidate import Candidate
 from .figures import Record, float_design, mode_table, register_table, whole_if_possible
-from .problem import Problem
-from .search import Choice
+from .search.candidate import Candidate
+from .search.choice import Choice
+from .search.problem import Problem
 from .spec.document import Spec
 
 

@@ -19,7 +19,7 @@ from ..fixedpoint.noise import predicted_noise_lsb
 from .executors import open_executor
 from .figures import Record, whole_if_possible
 from .folder import listed_files, replace_files
-from .search import search
+from .search.choice import search
 from .spec.document import Spec, Structure
 from .sweep_table import AXES, csv_text, pareto_svg, with_front
 
@@ -125,7 +125,7 @@ def _finished(path: Path, identity: str) -> dict[str, Record]:
 def _figures(spec: Spec) -> Record:
     """Run one point. No Verilog is made."""
     try:
-        winner = search(spec, spec.problem(), lambda _: None).winner
+        winner = search(spec.request(), spec.problem(), lambda _: None).winner
     except FewtapsError as error:
         reason = " ".join(str(error).removeprefix(f"{spec.path}: ").split())
         return {"status": "refused", "reason": reason}

@@ -17,7 +17,7 @@ from .figures import Record
 from .files.text import read_text
 from .folder import check_writable, replace_files
 from .ownership import SYNTH_FILE, synthesized_files
-from .search import Progress
+from .search.choice import Progress
 from .stored import BuildFolder
 
 

@@ -19,7 +19,8 @@ from ...fixedpoint.numbers import Rounding
 from ...fixedpoint.options import Precision
 from ...hdl.names import check_module_name, module_name_like
 from ...hdl.options import MAX_CLOCKS, Hardware
-from ..problem import Problem
+from ..search.problem import Problem
+from ..search.request import Request
 from . import given, masks, norms, responses, windows
 from .kind import Kind, Setting
 from .table import Table, plain_key, suggestion
@@ -151,6 +152,20 @@ class Spec:
         setting = Setting(self.path.parent, self.sample_rate, self.precision().output_bits)
         with naming(self.path):
             return self.filter.problem(setting)
+
+    def request(self) -> Request:
+        """What the spec asks of the search, besides the filter itself."""
+        table = self.hardware
+        return Request(
+            precision=self.precision(),
+            hardware=self.layout(),
+            decimation=self.filter.decimation,
+            structure=table.structure,
+            tiir_form=table.tiir_form,
+            lookahead=table.lookahead,
+            max_delay=self.filter.max_delay,
+            max_memory_bits=table.max_memory_bits,
+        )
 
     def precision(self) -> Precision:
         """The `[data]` table for the quantizer."""

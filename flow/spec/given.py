@@ -16,7 +16,7 @@ from ...design.rational import Rational
 from ...design.target import Match
 from ..files.coefficient_file import CoefficientFile
 from ..files.coefficients import read_coefficients
-from ..problem import DIRECT, Problem, Prototypes, around_prototype, around_taps
+from ..search.problem import DIRECT, Problem, Prototypes, around_prototype, around_taps
 from .kind import Matched, Setting
 from .values import Number, Positive, Scale, Word
 

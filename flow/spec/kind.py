@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ...design.errors import BadInputError
-from ..problem import Problem
+from ..search.problem import Problem
 from .table import Table
 from .values import Number, Positive, Tolerance, Word
 

@@ -16,7 +16,7 @@ from ...design.flat import flat_prototype
 from ...design.mask import NYQUIST, Band, Mask, ripple_to_deviation
 from ...design.plan import Prototype
 from ...design.rational import Rational
-from ..problem import DIRECT, FITTED, Problem
+from ..search.problem import DIRECT, FITTED, Problem
 from .kind import Kind, Setting
 from .table import Table
 from .values import Decibels, Edges, Frequency, Number, Tolerance, Word

@@ -14,7 +14,7 @@ from ...design.lp_constrained import constrained_fir
 from ...design.lp_fir import lp_fir
 from ...design.lp_iir import lp_iir
 from ...design.network import Fir
-from ..problem import Problem, around_prototype, around_taps
+from ..search.problem import Problem, around_prototype, around_taps
 from .kind import Matched, Setting
 from .table import Table
 from .values import Count, Frequency, Norm, Number, Positive, Tolerance, Word

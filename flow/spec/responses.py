@@ -11,7 +11,7 @@ from ...design.approximations import SHARE
 from ...design.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
 from ...design.response_fit import response_prototype
 from ...design.shape import Shape, shape_prototype
-from ..problem import Problem, around_prototype
+from ..search.problem import Problem, around_prototype
 from .kind import Matched, Setting
 from .values import Count, Frequency, Number, Positive, Tolerance, Word
 

@@ -13,7 +13,7 @@ from ...design.network import Fir, Network, Series
 from ...design.plan import Design
 from ...design.spectrum import mean_delay
 from ...design.target import Match
-from ..problem import DIRECT, Problem
+from ..search.problem import DIRECT, Problem
 from .kind import Matched, Setting
 from .values import Count, Frequency, Number, Positive, Scale, Word
 

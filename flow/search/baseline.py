@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..design.direct import direct_length
-from ..design.network import blocks
-from ..design.target import Match
-from ..fixedpoint.numbers import tiles
-from ..fixedpoint.options import Precision
-from ..fixedpoint.quantize import Quantized
+from ...design.direct import direct_length
+from ...design.network import blocks
+from ...design.target import Match
+from ...fixedpoint.numbers import tiles
+from ...fixedpoint.options import Precision
+from ...fixedpoint.quantize import Quantized
 from .problem import Problem
 
 

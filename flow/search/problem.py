@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from ..design.approximations import exponential_prototype, least_squares_prototype
-from ..design.network import Fir
-from ..design.plan import Design, Prototype
-from ..design.rational import Rational
-from ..design.spectrum import mean_delay
-from ..design.target import Match, Target
+from ...design.approximations import exponential_prototype, least_squares_prototype
+from ...design.network import Fir
+from ...design.plan import Design, Prototype
+from ...design.rational import Rational
+from ...design.spectrum import mean_delay
+from ...design.target import Match, Target
 
 Prototypes = Mapping[str, Callable[[], Prototype]]
 """For each method, a function that runs it."""

@@ -6,13 +6,13 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..design.lookahead import with_lookahead
-from ..design.network import delayed
-from ..design.plan import Design
-from ..design.target import Match, Target
-from ..fixedpoint.quantize import Quantized, confirmed, quantize
+from ...design.lookahead import with_lookahead
+from ...design.network import delayed
+from ...design.plan import Design
+from ...design.target import Match, Target
+from ...fixedpoint.quantize import Quantized, confirmed, quantize
 from .problem import Problem
-from .spec.document import Spec
+from .request import Request
 
 MAX_MEMORY_BITS = 1 << 28
 
@@ -41,10 +41,10 @@ class Candidate:
     target: Target
 
     @classmethod
-    def of(cls, design: Design, problem: Problem, spec: Spec) -> Candidate:
+    def of(cls, design: Design, problem: Problem, request: Request) -> Candidate:
         """Quantize a design as the spec asks."""
         target = None if problem.is_exact and design.structure == "fir" else problem.target
-        quantized = quantize(design, target, spec.precision(), decimation=spec.filter.decimation)
+        quantized = quantize(design, target, request.precision, decimation=request.decimation)
         return cls(quantized, problem.target)
 
     def confirmed(self) -> Candidate:
@@ -76,23 +76,23 @@ class Candidate:
         return limits.excess(self.quantized.design.delay, self.quantized.cost.memory_bits)
 
 
-def stated_limits(spec: Spec) -> Limits:
+def stated_limits(request: Request) -> Limits:
     """The spec's own limits, and fewtaps's on memory."""
-    delay, memory = spec.filter.max_delay, spec.hardware.max_memory_bits
-    most = MAX_MEMORY_BITS // spec.hardware.channels
+    delay, memory = request.max_delay, request.max_memory_bits
+    most = MAX_MEMORY_BITS // request.hardware.channels
     return Limits(
         math.inf if delay is None else delay, most if memory is None else min(memory, most)
     )
 
 
-def pipelined(design: Design, spec: Spec, target: Target) -> Design:
+def pipelined(design: Design, request: Request, target: Target) -> Design:
     """The design with the look-ahead that the spec asks for."""
-    if spec.hardware.lookahead == 1:
+    if request.lookahead == 1:
         return design
-    plain = with_lookahead(design, spec.hardware.lookahead)
+    plain = with_lookahead(design, request.lookahead)
     if plain.usage(target) <= (1 + design.usage(target)) / 2:
         return plain
-    return with_lookahead(design, spec.hardware.lookahead, exact=True)
+    return with_lookahead(design, request.lookahead, exact=True)
 
 
 def on_time(design: Design, problem: Problem, limits: Limits) -> Design:

@@ -7,15 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from ..design.errors import BadInputError, DesignError
-from ..design.plan import Design
-from ..design.target import Match
-from ..fixedpoint.cost import Cost
+from ...design.errors import BadInputError, DesignError
+from ...design.plan import Design
+from ...design.target import Match
+from ...fixedpoint.cost import Cost
 from .baseline import Baseline
 from .candidate import Candidate, Limits, on_time, pipelined, stated_limits
 from .families import Family, Variant, families
 from .problem import DIRECT, FITTED, Problem
-from .spec.document import Spec, naming
+from .request import Request
 
 Progress = Callable[[str], None]
 
@@ -65,19 +65,18 @@ class Choice:
     beyond: str | None
 
 
-def search(spec: Spec, problem: Problem, progress: Progress) -> Choice:
+def search(request: Request, problem: Problem, progress: Progress) -> Choice:
     """The cheapest design of the spec's structure, or of any for "auto", within its limits."""
-    with naming(spec.path):
-        return _Search(spec, problem, progress).run()
+    return _Search(request, problem, progress).run()
 
 
 class _Search:
-    def __init__(self, spec: Spec, problem: Problem, progress: Progress) -> None:
-        self.spec, self.problem, self.progress = spec, problem, progress
-        self.is_auto = spec.hardware.structure == "auto"
-        self.stated = stated_limits(spec)
-        self.baseline = Baseline.estimated(problem, spec.precision(), spec.filter.decimation)
-        self.has_limits = (spec.filter.max_delay, spec.hardware.max_memory_bits) != (None, None)
+    def __init__(self, request: Request, problem: Problem, progress: Progress) -> None:
+        self.request, self.problem, self.progress = request, problem, progress
+        self.is_auto = request.structure == "auto"
+        self.stated = stated_limits(request)
+        self.baseline = Baseline.estimated(problem, request.precision, request.decimation)
+        self.has_limits = (request.max_delay, request.max_memory_bits) != (None, None)
         self.entries: list[Entry] = []
 
     @property
@@ -91,9 +90,9 @@ class _Search:
         return Limits(delay, 2 * self.baseline.memory_bits)
 
     def run(self) -> Choice:
-        spec, is_short = self.spec, self.baseline.taps <= _QUICK_TAPS
+        request, is_short = self.request, self.baseline.taps <= _QUICK_TAPS
         most_delay = self.limits.delay if self.is_auto or self.has_limits else None
-        every = list(families(self.problem, spec.filter.decimation, most_delay))
+        every = list(families(self.problem, request.decimation, most_delay))
         self.entries = [Entry(family) for family in every if self._is_wanted(family)]
         if not self.entries:
             raise DesignError(self._inapplicable(every))
@@ -118,7 +117,7 @@ class _Search:
         return self._choice(self._confirmed_winner())
 
     def _is_wanted(self, family: Family) -> bool:
-        table = self.spec.hardware
+        table = self.request
         if family.tiir_form and table.tiir_form not in ("auto", family.tiir_form):
             return False
         if self.is_auto and self.problem.is_exact:
@@ -128,7 +127,7 @@ class _Search:
         return family.structure == table.structure
 
     def _inapplicable(self, every: list[Family]) -> str:
-        table = self.spec.hardware
+        table = self.request
         asked = table.structure + (f" in the {table.tiir_form} form" * (table.tiir_form != "auto"))
         possible = " or ".join(dict.fromkeys(family.label for family in every))
         return f"hardware.structure: {asked} does not apply to this kind and method; use {possible}"
@@ -140,7 +139,7 @@ class _Search:
             # A rational fit to given taps has hundreds of zeros, each a section when in series.
             return self.baseline.taps > _QUICK_FIT or family.structure in ("hybrid", "cascade")
         # A cascade's factors grow in number with the length. Only decimation makes up for that.
-        return family.structure in _CASCADES and not is_short and self.spec.filter.decimation == 1
+        return family.structure in _CASCADES and not is_short and self.request.decimation == 1
 
     def _first(self, entry: Entry) -> None:
         """Go through a family's variants until one succeeds."""
@@ -165,13 +164,13 @@ class _Search:
         if self.is_auto and design.structure != "fir" and not has_poles:
             raise DesignError("it has no poles, and so is the direct FIR")
         design = on_time(
-            pipelined(design, self.spec, self.problem.target), self.problem, self.stated
+            pipelined(design, self.request, self.problem.target), self.problem, self.stated
         )
         if excess := self.stated.excess(design.delay):
             raise DesignError(f"it needs {excess}; raise filter.max_delay")
-        candidate = Candidate.of(design, self.problem, self.spec)
+        candidate = Candidate.of(design, self.problem, self.request)
         if excess := candidate.excess(self.stated):
-            is_stated = self.stated.memory_bits == self.spec.hardware.max_memory_bits
+            is_stated = self.stated.memory_bits == self.request.max_memory_bits
             mend = "raise hardware.max_memory_bits" if is_stated else "widen the transition band"
             raise DesignError(f"it needs {excess}; {mend}")
         return candidate
@@ -226,7 +225,7 @@ class _Search:
     def _failure(self) -> DesignError | BadInputError:
         refusals = {e.family.label: e.refusal for e in self.entries if e.refusal}
         bad = [error for error in refusals.values() if isinstance(error, BadInputError)]
-        if bad and (len(bad) == len(refusals) or self.spec.data.signal_bits):
+        if bad and (len(bad) == len(refusals) or self.request.precision.signal_bits):
             return bad[0]
         if len(refusals) == 1:
             return DesignError(next(f"{label}: {error}" for label, error in refusals.items()))

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 
-from ..design.cascade import hybrid, second_order_sections, serial_cascade
-from ..design.direct import direct_fir
-from ..design.errors import BadInputError, DesignError
-from ..design.fitted import fitted_tiirs
-from ..design.mask import Mask
-from ..design.parallel_cascade import parallel_cascade
-from ..design.plan import Design, Prototype
-from ..design.sections import ORDERS
-from ..design.tiir import additive_tiir, squared_tiir
+from ...design.cascade import hybrid, second_order_sections, serial_cascade
+from ...design.direct import direct_fir
+from ...design.errors import BadInputError, DesignError
+from ...design.fitted import fitted_tiirs
+from ...design.mask import Mask
+from ...design.parallel_cascade import parallel_cascade
+from ...design.plan import Design, Prototype
+from ...design.sections import ORDERS
+from ...design.tiir import additive_tiir, squared_tiir
 from .problem import DIRECT, FITTED, Problem
 
 Variant = Callable[[], Iterable[Design]]

@@ -1,0 +1,42 @@
+"""What a spec asks of the search, besides the filter itself."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...fixedpoint.options import Precision
+from ...hdl.options import Hardware
+
+AUTO = "auto"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """The word lengths, the hardware and the limits that a search works within.
+
+    Parameters
+    ----------
+    precision : Precision
+        The port widths, the error allowed and any pinned widths.
+    hardware : Hardware
+        How the result will be laid onto a chip.
+    decimation : int
+        Input samples for each output sample.
+    structure, tiir_form : str
+        The structure and the form of TIIR to build, or "auto" for the cheapest.
+    lookahead : int
+        Samples that each recursion reaches back.
+    max_delay : float or None
+        The largest group delay, in input samples.
+    max_memory_bits : int or None
+        The most delay memory for each channel, in bits.
+    """
+
+    precision: Precision
+    hardware: Hardware
+    decimation: int = 1
+    structure: str = AUTO
+    tiir_form: str = AUTO
+    lookahead: int = 1
+    max_delay: float | None = None
+    max_memory_bits: int | None = None
