@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fewtaps.flow import Spec
-from fewtaps.flow.summary import figure
+from fewtaps.flow.report.summary import figure
 
 ROOT = Path(__file__).parents[1]
 

@@ -10,8 +10,8 @@ from common import ROOT, print_table
 from matplotlib.figure import Figure
 
 from fewtaps.flow import Spec, design_filter
-from fewtaps.flow.executors import open_executor
-from fewtaps.flow.plots import svg_text
+from fewtaps.flow.report.plots import svg_text
+from fewtaps.flow.sweep.executors import open_executor
 from fewtaps.sim.model.convolution import ideal_uncertainty
 
 sys.path.append(str(ROOT / "tests" / "support"))

@@ -4,7 +4,7 @@ from common import example, print_table
 
 from fewtaps.design import DesignError
 from fewtaps.flow import design_filter
-from fewtaps.flow.summary import figure
+from fewtaps.flow.report.summary import figure
 
 SPECS = ("sharp_lowpass", "elliptic_lowpass", "ecg_highpass", "fm_carrier", "pdm_decimator")
 STRUCTURES: dict[str, dict[str, str]] = {

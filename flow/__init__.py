@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from .building import Filter, design_filter
     from .spec.document import Spec
     from .stored import BuildFolder
-    from .sweep import explore
+    from .sweep.points import explore
 
 __all__ = ["BuildFolder", "Filter", "Spec", "design_filter", "explore"]
 
@@ -16,7 +16,7 @@ _HOMES = {
     "Filter": "building",
     "Spec": "spec.document",
     "design_filter": "building",
-    "explore": "sweep",
+    "explore": "sweep.points",
 }
 
 

@@ -21,12 +21,12 @@ from ..sim.model import Model
 from ..sim.verification.driver import testbench_files
 from . import design_file
 from .design_file import DesignFile
-from .figures import Record
 from .files.export import coe_text, csv_text, mif_text
 from .folder import check_writable, replace_files
 from .header import spec_lines, verilog_header
 from .ownership import earlier_files
-from .report import report_of
+from .report.contents import report_of
+from .report.figures import Record
 from .search.candidate import Candidate
 from .search.choice import Choice, Progress, search
 from .search.problem import Problem
@@ -34,7 +34,7 @@ from .spec.document import Spec, naming
 from .spec.responses import QMF_PARTS, Qmf
 
 if TYPE_CHECKING:
-    from .plots import Plots
+    from .report.plots import Plots
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class Filter:
 
     def plots(self) -> Plots:
         """Matplotlib figures of the response."""
-        from .plots import Plots  # Matplotlib takes a second to import
+        from .report.plots import Plots  # Matplotlib takes a second to import
 
         return Plots(self._choice.winner, self.spec.sample_rate)
 
@@ -104,7 +104,7 @@ class Filter:
         return to_verilog(self.graph, self.spec.name, self.spec.layout(), header=self._header)
 
     def _files(self) -> dict[str, str]:
-        from .datasheet import datasheet
+        from .report.datasheet import datasheet
 
         spec, name, hardware = self.spec, self.spec.name, self.spec.layout()
         files = {

@@ -5,9 +5,9 @@ from __future__ import annotations
 import json
 from pathlib import PureWindowsPath
 
+from .report.summary import figure
 from .search.candidate import Candidate
 from .spec.document import Spec
-from .summary import figure
 
 _LONGEST_VALUE = 400
 

@@ -13,10 +13,10 @@ from ..boards.project import Source
 from ..boards.synthesis import RESOURCES, Synthesis, synthesize
 from ..design.errors import BadInputError
 from ..hdl.options import Hardware
-from .figures import Record
 from .files.text import read_text
 from .folder import check_writable, replace_files
 from .ownership import SYNTH_FILE, synthesized_files
+from .report.figures import Record
 from .search.choice import Progress
 from .stored import BuildFolder
 

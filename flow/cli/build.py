@@ -45,8 +45,8 @@ def build(
 ) -> None:
     """Turn a spec into Verilog and a datasheet. Flags override the spec."""
     from ...design.errors import DesignError
+    from ..report.summary import build_summary
     from ..spec.document import Spec
-    from ..summary import build_summary
 
     spec = Spec.load(path).changed(
         structure=structure,
@@ -79,9 +79,9 @@ def design(
 ) -> None:
     """Print the float design: poles, weights, factor counts and lengths."""
     from ..building import design_filter
-    from ..figures import float_design
+    from ..report.figures import float_design
+    from ..report.summary import design_summary
     from ..spec.document import Spec
-    from ..summary import design_summary
 
     found = design_filter(Spec.load(path).changed(structure=structure), progress=tell)
     record = float_design(found.design)

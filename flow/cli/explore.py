@@ -24,12 +24,12 @@ def explore(
     from rich.progress import MofNCompleteColumn, Progress
 
     from ...design.errors import DesignError
-    from ..executors import open_executor
+    from ..report.summary import columns
     from ..spec.document import Spec
-    from ..summary import columns
-    from ..sweep import explore as sweep
-    from ..sweep import parse_axes
-    from ..sweep_table import front_table
+    from ..sweep.executors import open_executor
+    from ..sweep.points import explore as sweep
+    from ..sweep.points import parse_axes
+    from ..sweep.table import front_table
 
     spec, options = (
         Spec.load(path),

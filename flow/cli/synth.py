@@ -14,7 +14,7 @@ def synth(
 ) -> None:
     """Measure resources and Fmax with Yosys and nextpnr."""
     from ...design.errors import FewtapsError
-    from ..summary import columns, figure
+    from ..report.summary import columns, figure
     from ..synthesis import synthesize_folder
 
     result = synthesize_folder(folder, board, bitstream=bitstream, progress=tell)

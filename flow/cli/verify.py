@@ -14,8 +14,8 @@ def verify(
 ) -> None:
     """Check the Verilog against the bit-true and float models, with cocotb."""
     from ...design.errors import FewtapsError
+    from ..report.summary import columns, figure
     from ..stored import BuildFolder
-    from ..summary import columns, figure
 
     built = BuildFolder(folder)
     tell(f"compiling and simulating {built.verilog_path}")

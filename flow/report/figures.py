@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..design import mode_figures
-from ..design.network import Fir, blocks
-from ..design.operations import operation_counts
-from ..design.plan import Design
-from ..fixedpoint.bound import dropped_bits
-from ..fixedpoint.graph import INPUT, OUTPUT, Refresh
-from ..fixedpoint.mode import Mode
-from ..fixedpoint.quantize import Quantized
+from ...design import mode_figures
+from ...design.network import Fir, blocks
+from ...design.operations import operation_counts
+from ...design.plan import Design
+from ...fixedpoint.bound import dropped_bits
+from ...fixedpoint.graph import INPUT, OUTPUT, Refresh
+from ...fixedpoint.mode import Mode
+from ...fixedpoint.quantize import Quantized
 
 Record = dict[str, Any]
 

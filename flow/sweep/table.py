@@ -7,8 +7,8 @@ import io
 
 import numpy as np
 
-from .figures import Record
-from .summary import Table, figure
+from ..report.figures import Record
+from ..report.summary import Table, figure
 
 AXES = ("structure", "coefficient_bits", "data_bits", "max_error_lsb")
 
@@ -70,7 +70,7 @@ def pareto_svg(rows: list[Record]) -> str:
     """Cost against error, memory and delay. Each panel's front is joined, with its row numbers."""
     from matplotlib.figure import Figure
 
-    from .plots import svg_text
+    from ..report.plots import svg_text
 
     drawing = Figure(figsize=(12, 4.2), layout="constrained")
     panels = drawing.subplots(1, len(_AGAINST), sharey=True)

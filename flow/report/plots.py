@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 from scipy import fft
 
-from ..design.arrays import Complexes, Floats
-from ..design.mask import NYQUIST, Mask
-from ..design.network import Fir, blocks
-from ..design.spectrum import grid_size, response_grid
-from .search.candidate import Candidate
+from ...design.arrays import Complexes, Floats
+from ...design.mask import NYQUIST, Mask
+from ...design.network import Fir, blocks
+from ...design.spectrum import grid_size, response_grid
+from ..search.candidate import Candidate
 
 _CURVE, _LIMIT = "#1f5fa8", "#c23b22"
 _COLUMNS = 900

@@ -7,17 +7,17 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ..boards.catalogue import ECP5, ICE40, XC7
-from ..boards.estimate import estimate_blocks
-from ..design.mask import Mask
-from ..design.spectrum import grid_size, response_grid
-from ..fixedpoint.noise import predicted_noise_lsb
-from ..hdl.verilog import Verilog
+from ...boards.catalogue import ECP5, ICE40, XC7
+from ...boards.estimate import estimate_blocks
+from ...design.mask import Mask
+from ...design.spectrum import grid_size, response_grid
+from ...fixedpoint.noise import predicted_noise_lsb
+from ...hdl.verilog import Verilog
+from ..search.candidate import Candidate
+from ..search.choice import Choice
+from ..search.problem import Problem
+from ..spec.document import Spec
 from .figures import Record, float_design, mode_table, register_table, whole_if_possible
-from .search.candidate import Candidate
-from .search.choice import Choice
-from .search.problem import Problem
-from .spec.document import Spec
 
 
 def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) -> Record:

@@ -6,13 +6,13 @@ import base64
 
 from matplotlib.figure import Figure
 
-from ..hdl.declarations import all_ports, instantiation
-from ..hdl.templating import render
+from ...hdl.declarations import all_ports, instantiation
+from ...hdl.templating import render
+from ..search.candidate import Candidate
 from . import summary
 from .diagram import diagram
 from .figures import Record
 from .plots import Plots, svg_text
-from .search.candidate import Candidate
 
 
 def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:

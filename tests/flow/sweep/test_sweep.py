@@ -9,7 +9,7 @@ from specs import SMALL, run_command, small_spec
 
 from fewtaps.design import BadInputError
 from fewtaps.flow import explore
-from fewtaps.flow.executors import open_executor
+from fewtaps.flow.sweep.executors import open_executor
 
 AXES = {"structures": ["fir", "cascade"], "max_error_lsb": [1, 8]}
 

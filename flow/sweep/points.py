@@ -14,14 +14,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, get_args
 
-from ..design.errors import BadInputError, FewtapsError
-from ..fixedpoint.noise import predicted_noise_lsb
+from ...design.errors import BadInputError, FewtapsError
+from ...fixedpoint.noise import predicted_noise_lsb
+from ..folder import listed_files, replace_files
+from ..report.figures import Record, whole_if_possible
+from ..search.choice import search
+from ..spec.document import Spec, Structure
 from .executors import open_executor
-from .figures import Record, whole_if_possible
-from .folder import listed_files, replace_files
-from .search.choice import search
-from .spec.document import Spec, Structure
-from .sweep_table import AXES, csv_text, pareto_svg, with_front
+from .table import AXES, csv_text, pareto_svg, with_front
 
 STRUCTURES = tuple(name for name in get_args(Structure) if name != "auto")
 MAX_POINTS = 100_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..design.network import Fir, Network, Parallel, Series
+from ...design.network import Fir, Network, Parallel, Series
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""`fewtaps explore`: one spec tried over structures, word lengths and error budgets."""
