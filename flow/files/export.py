@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...design.arrays import real_vector
 from ...design.errors import BadInputError
-from .memory_words import scale_comment
+from .coefficients.memory_words import scale_comment
 
 DEFAULT_BITS = 18
 MAX_BITS = 53

@@ -14,8 +14,7 @@ from ...design.inverse import inverse_prototype
 from ...design.network import Fir
 from ...design.rational import Rational
 from ...design.target import Match
-from ..files.coefficient_file import CoefficientFile
-from ..files.coefficients import read_coefficients
+from ..files.coefficients import CoefficientFile, read_coefficients
 from ..search.problem import DIRECT, Problem, Prototypes, around_prototype, around_taps
 from .kind import Matched, Setting
 from .values import Number, Positive, Scale, Word

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import check_taps
+from ..tokens import plain
 from .coefficient_file import CoefficientFile
-from .limits import check_taps
 from .memory_words import from_words, parse_word, stated_scale, written_bits
-from .tokens import plain
 
 SUFFIXES = (".hex", ".mem", ".memh", ".memb", ".vmem", ".mif")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import check_order
+from ..tokens import Tokenizer, not_a_number, number, plain
 from .coefficient_file import CoefficientFile
-from .limits import check_order
-from .tokens import Tokenizer, not_a_number, number, plain
 
 SIGNATURE = re.compile(r"\bbiquad ?[0-9]+[\s,;:\"]*+[ab]0\s*=", re.IGNORECASE)
 

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ...design.errors import BadInputError
-from .columns import axis_column, names_axis
-from .decimal_marks import check_grouping, has_decimal_commas
-from .limits import MAX_TITLE_LINES, check_channels
-from .text import text_blocks
-from .tokens import DECIMAL, RATE_NAMES, Row, Tokenizer, not_a_number
+from ....design.errors import BadInputError
+from ..columns import axis_column, names_axis
+from ..decimal_marks import check_grouping, has_decimal_commas
+from ..limits import MAX_TITLE_LINES, check_channels
+from ..text import text_blocks
+from ..tokens import DECIMAL, RATE_NAMES, Row, Tokenizer, not_a_number
 
 _SAMPLE_CELLS = 1 << 14
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...design.arrays import Floats
-from ...design.errors import BadInputError
-from ...design.network import Fir
-from ...design.rational import Rational
-from .limits import check_order, check_taps
+from ....design.arrays import Floats
+from ....design.errors import BadInputError
+from ....design.network import Fir
+from ....design.rational import Rational
+from ..limits import check_order, check_taps
 
 _SYMMETRY = 1e-9
 _MAGNITUDES = (1e-100, 1e100)

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..columns import has_axis, names_axis
+from ..decimal_marks import check_grouping, has_decimal_commas
+from ..limits import MAX_TITLE_LINES, check_numbers
+from ..tokens import Row, Tokenizer, are_integers, not_a_number
 from .coefficient_file import CoefficientFile
-from .columns import has_axis, names_axis
-from .decimal_marks import check_grouping, has_decimal_commas
-from .limits import MAX_TITLE_LINES, check_numbers
 from .memory_words import from_words, parse_word, written_bits
-from .tokens import Row, Tokenizer, are_integers, not_a_number
 from .variables import Array, are_b_and_a, are_sections, from_variables, role
 
 FORMAT = "number list"

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...design.arrays import Floats
-from ...design.errors import BadInputError
-from ...design.rational import Rational
+from ....design.arrays import Floats
+from ....design.errors import BadInputError
+from ....design.rational import Rational
+from ..limits import check_order, check_taps
+from ..tokens import RATE_NAMES
 from .coefficient_file import CoefficientFile
-from .limits import check_order, check_taps
-from .tokens import RATE_NAMES
 
 Array = NDArray[Any]
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import MAX_WIDTH
 from .coefficient_file import CoefficientFile
-from .limits import MAX_WIDTH
 
 _WORD = {
     radix: re.compile(rf"[-+]?{prefix}[{digits}]{{1,{MAX_WIDTH}}}")

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import MAX_EXPANDED_BYTES, check_container, check_taps
+from ..npy import read_header
+from ..wav import open_wav
 from .coefficient_file import CoefficientFile
-from .limits import MAX_EXPANDED_BYTES, check_container, check_taps
-from .npy import read_header
 from .variables import Array, from_variables
-from .wav import open_wav
 
 _MAT_HEADER_BYTES = 128
 _MAT_COMPRESSED = 15

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...design.errors import BadInputError
-from .limits import check_channels
-from .npy import NPY_MAGIC, read_header
-from .signal_text import SampleTable
-from .signal_writers import Words, write_npy, write_table, write_wav
-from .text import read_bytes, write_atomically
-from .tokens import are_integers
-from .wav import WAV_MAGICS, open_wav
+from ....design.errors import BadInputError
+from ..limits import check_channels
+from ..npy import NPY_MAGIC, read_header
+from ..text import read_bytes, write_atomically
+from ..tokens import are_integers
+from ..wav import WAV_MAGICS, open_wav
+from .table import SampleTable
+from .writers import Words, write_npy, write_table, write_wav
 
 CHUNK_SAMPLES = 1 << 18
 

@@ -5,11 +5,11 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import MAX_TAPS, MAX_WIDTH, check_taps
+from ..tokens import plain
 from .coefficient_file import CoefficientFile
-from .limits import MAX_TAPS, MAX_WIDTH, check_taps
 from .memory_words import from_words, parse_size, parse_word, stated_scale
-from .tokens import plain
 
 SIGNATURE = re.compile(r"\b(?:address|data)_radix\s*=|\bcontent\s+begin\b", re.IGNORECASE)
 

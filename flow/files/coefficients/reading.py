@@ -3,16 +3,14 @@
 import re
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import MAX_FILE_BYTES, check_lines
+from ..npy import NPY_MAGIC
+from ..text import read_bytes, read_text
+from ..wav import WAV_MAGICS
 from . import biquads, coe, containers, fcf, mif, readmem
 from .coefficient_file import CoefficientFile
-from .limits import MAX_FILE_BYTES, check_lines
 from .lists import read_list
-from .npy import NPY_MAGIC
-from .text import read_bytes, read_text
-from .wav import WAV_MAGICS
-
-__all__ = ["CoefficientFile", "read_coefficients"]
 
 _HEAD_CHARACTERS = 1 << 20
 

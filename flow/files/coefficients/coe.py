@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import MAX_WIDTH, check_taps
+from ..tokens import DECIMAL, are_integers, not_a_number, plain
 from .coefficient_file import CoefficientFile
-from .limits import MAX_WIDTH, check_taps
 from .memory_words import from_words, parse_size, parse_word, stated_scale, written_bits
-from .tokens import DECIMAL, are_integers, not_a_number, plain
 from .variables import are_words
 
 FORMAT = "Xilinx .coe"

@@ -5,9 +5,9 @@ import struct
 from dataclasses import replace
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ....design.errors import BadInputError
+from ..limits import MAX_TAPS
 from .coefficient_file import CoefficientFile
-from .limits import MAX_TAPS
 from .lists import read_list
 
 SIGNATURE = re.compile(r"%\s*coefficient format\s*:\s*(\w+)", re.IGNORECASE)
