@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 
 from ..hdl.inventory import Inventory, MemoryShape
-from .catalogue import Family
+from .chips import ChipFamily
 
 
-def estimate_blocks(inventory: Inventory, family: Family) -> dict[str, int]:
+def estimate_blocks(inventory: Inventory, family: ChipFamily) -> dict[str, int]:
     """The "dsps" and "brams" that synthesis is expected to use."""
     return {
         "dsps": sum(_dsps(*ports, family) for ports in inventory.multipliers),
@@ -16,7 +16,7 @@ def estimate_blocks(inventory: Inventory, family: Family) -> dict[str, int]:
     }
 
 
-def _dsps(a_bits: int, b_bits: int, family: Family) -> int:
+def _dsps(a_bits: int, b_bits: int, family: ChipFamily) -> int:
     wide, narrow = family.dsp_ports
     return sum(
         min(a, b) > 1 and a + b >= family.least_product_bits
@@ -30,7 +30,7 @@ def _pieces(bits: int, port: int) -> list[int]:
     return [port] * whole + [rest]
 
 
-def _brams(memory: MemoryShape, family: Family) -> int:
+def _brams(memory: MemoryShape, family: ChipFamily) -> int:
     blocks = min(
         math.ceil(memory.bits * math.ceil(memory.depth / depth) / bits)
         for bits, depth in family.ram_shapes

@@ -31,9 +31,9 @@ class Source:
         return f"{self.name}_on_board"
 
 
-class _Top(Elaboratable):  # type: ignore[misc]  # Amaranth is untyped
-    def __init__(self, serial: SerialFilter) -> None:
-        self._serial = serial
+class _BoardTop(Elaboratable):  # type: ignore[misc]  # Amaranth is untyped
+    def __init__(self, serial: SerialFilter, board: Board) -> None:
+        self._serial, self._board = serial, board
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -42,17 +42,40 @@ class _Top(Elaboratable):  # type: ignore[misc]  # Amaranth is untyped
         m.submodules.rx = rx = io.Buffer("i", pins.rx)
         m.submodules.tx = tx = io.Buffer("o", pins.tx)
         m.d.comb += [serial.rx.eq(rx.i), tx.o.eq(serial.tx)]
+        for resource, pin in self._board.held_high:
+            port = getattr(platform.request(resource, 0, dir="-"), pin)
+            m.submodules[f"{resource}_{pin}"] = driver = io.Buffer("o", port)
+            m.d.comb += driver.o.eq(1)
         return m
 
 
 def project_files(source: Source, board: Board) -> dict[str, str]:
-    """The filter, the top level and its constraints; for Vivado, also the Tcl script."""
+    """The files that synthesis for a board starts from.
+
+    Parameters
+    ----------
+    source : Source
+        The filter, which goes behind the board's UART.
+    board : Board
+        The board.
+
+    Returns
+    -------
+    dict
+        The text of each file by its name: the filter, the top level and its constraints, and for
+        Vivado also the Tcl script.
+
+    Raises
+    ------
+    FewtapsError
+        If the extra ``fpga`` is not installed.
+    """
     require("amaranth_boards")
     module, name = board.platform
     platform = getattr(importlib.import_module(f"amaranth_boards.{module}"), name)()
     platform.add_file(f"{source.name}.v", source.verilog)
     divisor = round(board.clock_mhz * 1e6 / BAUD)
-    top = _Top(SerialFilter(source.name, source.graph, source.channels, divisor))
+    top = _BoardTop(SerialFilter(source.name, source.graph, source.channels, divisor), board)
     plan = platform.prepare(top, source.top, emit_src=False)
     kept = {f"{source.top}.{suffix}" for suffix in ("il", "v", "pcf", "lpf", "xdc", "tcl")}
     return {f"{source.name}.v": source.verilog} | {

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .catalogue import Board, Family, Route
+from .catalogue import Board
+from .chips import OpenToolchain
+from .mapping import NETLIST_FILE, map_module
 from .project import Source, project_files
 from .tools import ToolError, run_tool
-
-RESOURCES = {"luts": "LUTs", "ffs": "flip-flops", "dsps": "DSP blocks", "brams": "block RAMs"}
 
 _PLACED_AS = {"DSP": "dsps", "MULT18": "dsps", "_RAM": "brams", "16KD": "brams", "_FF": "ffs"}
 
@@ -46,7 +46,7 @@ def synthesize(
         for name, text in project.items():
             (folder / name).write_text(text)
         progress("mapping with Yosys")
-        used = _mapped(folder, source, board.family)
+        used = map_module(folder, source.name, board.family, around=source.top if route else None)
         lacking = {k: (used[k], most) for k, most in board.capacity.items() if used[k] > most}
         result = Synthesis(used, lacking)
         if lacking:
@@ -67,31 +67,10 @@ def synthesize(
         return result
 
 
-def _mapped(folder: Path, source: Source, family: Family) -> dict[str, int]:
-    """Write the netlist for nextpnr. The filter stays a module until it has been counted."""
-    top = source.top if family.route else source.name
-    script = [
-        f"read_verilog {source.name}.v",
-        *([f"read_rtlil {top}.il"] if family.route else []),
-        f"setattr -mod -set keep_hierarchy 1 {source.name}",
-        f"{family.synthesis} -top {top}",
-        "tee -q -o cells.json stat -json",
-        f"setattr -mod -unset keep_hierarchy {source.name}",
-        *(["flatten", "opt_clean", "write_json netlist.json"] if family.route else []),
-    ]
-    run_tool(folder, "yosys", "-q", "-p", "; ".join(script))
-    modules = json.loads((folder / "cells.json").read_text())["modules"]
-    used = dict.fromkeys(RESOURCES, 0)
-    for cell, count in modules[f"\\{source.name}"]["num_cells_by_type"].items():
-        for prefix, (resource, each) in family.cells.items():
-            used[resource] += count * each * cell.startswith(prefix)
-    return used
-
-
-def _routed(folder: Path, source: Source, board: Board, route: Route) -> float:
+def _routed(folder: Path, source: Source, board: Board, route: OpenToolchain) -> float:
     arguments = (
         *board.device,
-        *("--json", "netlist.json", f"--{route.pins}", f"{source.top}.{route.pins}"),
+        *("--json", NETLIST_FILE, f"--{route.pins}", f"{source.top}.{route.pins}"),
         *(route.result, "routed.txt", "--report", "timing.json", "--timing-allow-fail"),
     )
     try:

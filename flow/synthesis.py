@@ -8,9 +8,10 @@ import shlex
 from pathlib import Path
 
 from ..boards.catalogue import Board, board_named
+from ..boards.chips import RESOURCES
 from ..boards.host import Link, open_port
 from ..boards.project import Source
-from ..boards.synthesis import RESOURCES, Synthesis, synthesize
+from ..boards.synthesis import Synthesis, synthesize
 from ..design.errors import BadInputError
 from ..hdl.options import Hardware
 from .files.text import read_text

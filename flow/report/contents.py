@@ -7,7 +7,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ...boards.catalogue import ECP5, ICE40, XC7
+from ...boards.chips import ECP5, ICE40, XC7
 from ...boards.estimate import estimate_blocks
 from ...design.mask import Mask
 from ...design.spectrum import grid_size, response_grid

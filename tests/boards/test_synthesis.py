@@ -4,7 +4,7 @@ from importlib.resources import files
 import pytest
 from specs import run_command, small_filter
 
-from fewtaps.boards.catalogue import ICE40
+from fewtaps.boards.chips import ICE40
 from fewtaps.boards.tools import run_tool
 from fewtaps.flow import BuildFolder
 from fewtaps.sim.verification import verify_verilog
