@@ -1,16 +1,22 @@
 """The command `verify`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .common import FolderArgument, tell
+
+if TYPE_CHECKING:
+    from ...sim.verification.verdict import RegisterRange
 
 
 def verify(
     folder: FolderArgument,
     simulator: Annotated[str | None, typer.Option(help="verilator or icarus.")] = None,
     waves: Annotated[bool, typer.Option("--waves", help="Write a trace into DIR.")] = False,
+    ranges: Annotated[
+        bool, typer.Option("--ranges", help="List how far every register was driven.")
+    ] = False,
 ) -> None:
     """Check the Verilog against the bit-true and float models, with cocotb."""
     from ...design.errors import FewtapsError
@@ -32,6 +38,10 @@ def verify(
     ]
     heading = ["scenario", "samples", "LSB from impulse.txt", "LSB from float design", ""]
     print(columns([heading, *rows], (0, 4)))
+    if ranges:
+        print(f"\n{_range_table(verdict.ranges)}\n")
+    elif verdict.passed:
+        print(_range_summary(verdict.ranges))
     if verdict.waves:
         print(f"Wrote the trace {verdict.waves}")
     if not verdict.passed:
@@ -41,3 +51,23 @@ def verify(
         f"PASS {built.name} on {verdict.simulator}: every word equals the bit-true model's and "
         "keeps both bounds."
     )
+
+
+def _range_summary(ranges: "tuple[RegisterRange, ...]") -> str:
+    full = sum(register.bits_used == register.bits for register in ranges)
+    least = min(ranges, key=lambda register: register.share)
+    return (
+        f"Registers: {full} of {len(ranges)} were driven into their top bit. The least driven, "
+        f"{least.name}, covered {least.share:.0%} of its range (--ranges lists all)."
+    )
+
+
+def _range_table(ranges: "tuple[RegisterRange, ...]") -> str:
+    from ..summary import columns
+
+    heading = ["register", "bits", "bits used", "lowest", "highest", "of its range"]
+    rows = [
+        [r.name, *map(str, (r.bits, r.bits_used, r.lowest, r.highest)), f"{r.share:.1%}"]
+        for r in ranges
+    ]
+    return columns([heading, *rows], (0,))

@@ -1,5 +1,5 @@
-"""The models: the bit-true one, compiled from a graph, and the convolution that it stays near."""
+"""The models: the bit-true one, compiled from a graph, and the linear ones that it stays near."""
 
-from .bit_true import Model, Words
+from .bit_true import Model, ProbedModel, Words
 
-__all__ = ["Model", "Words"]
+__all__ = ["Model", "ProbedModel", "Words"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import sys
 from typing import overload
 
 import numpy as np
@@ -24,18 +25,33 @@ class Model:
     """Gives the very words that the hardware gives, at any register width.
 
     The state is kept from one `run` to the next, so a long signal can go through in pieces.
+
+    Parameters
+    ----------
+    graph : Graph
+        The quantized filter, as `BuildFolder.graph` or `Quantized.graph` gives it.
+
+    Examples
+    --------
+    >>> from fewtaps.flow import Spec, design_filter
+    >>> window = {"kind": "window", "window": "rectangular", "length": 4}
+    >>> graph = design_filter(Spec.from_dict({"name": "mean", "filter": window})).graph
+    >>> Model(graph).run([400, 400, 400, 400, 400]).tolist()
+    [100, 200, 300, 400, 400]
     """
+
+    _is_probed = False
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        kernel = Kernel(graph)
-        self._state_bytes = kernel.state_bytes
+        kernel = Kernel(graph, probed=self._is_probed)
+        self._state_bytes, self._probes = kernel.state_bytes, kernel.probes
         self._engine = _compiled(str(kernel.module))
         self._entry = _SIGNATURE(self._engine.get_function_address(ENTRY))
         self.reset()
 
     def reset(self) -> None:
-        """Return to rest."""
+        """Return to rest, as the hardware does on `rst`."""
         self._states: list[NDArray[np.uint8]] = []
         self._samples_done = 0
 
@@ -44,9 +60,24 @@ class Model:
     @overload
     def run(self, samples: object) -> object: ...
     def run(self, samples: object) -> object:
-        """Filter integer input words into output words, or an `Fxp` array into an `Fxp` array.
+        """Filter the next piece of a signal.
 
-        A two-dimensional array has one column for each channel.
+        Parameters
+        ----------
+        samples : array_like of int, or Fxp
+            Input words in input LSBs, or fixed-point values. The shape is (n,) or (n, channels).
+
+        Returns
+        -------
+        ndarray of int64, or Fxp
+            Output words in output LSBs, or an `Fxp` array for an `Fxp` array: one row for every
+            `graph.decimation` rows given since the reset, starting with the first.
+
+        Raises
+        ------
+        BadInputError
+            If the samples do not fit the input's format, or the number of channels has changed
+            since the reset.
         """
         if not isinstance(samples, Fxp):
             return self._run_words(np.asarray(samples))
@@ -97,6 +128,30 @@ class Model:
                 f"input words of {bits} bits lie in {-top} .. {top - 1}, but these reach "
                 f"{low if low < -top else high}"
             )
+
+
+class ProbedModel(Model):
+    """A `Model` that also notes how far every signal of the graph has swung."""
+
+    _is_probed = True
+
+    def extremes(self) -> dict[str, tuple[int, int]]:
+        """What the signals have reached since the last reset, in any channel.
+
+        Returns
+        -------
+        dict of str to (int, int)
+            Each signal's lowest and highest word, in its own LSBs. Zero, its rest, counts.
+        """
+        extremes = {}
+        for name, places in self._probes.items():
+            words = [
+                int.from_bytes(state[place].tobytes(), sys.byteorder, signed=True)
+                for state in self._states
+                for place in places
+            ]
+            extremes[name] = min(words, default=0), max(words, default=0)
+        return extremes
 
 
 def _compiled(source: str) -> binding.ExecutionEngine:

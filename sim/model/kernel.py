@@ -30,9 +30,26 @@ def _holder(bits: int) -> Any:
 
 
 class Kernel:
-    """`module` defines `ENTRY`. Its state is `state_bytes` long, and all zero at rest."""
+    """Writes the LLVM code that steps a graph through an array of input words.
 
-    def __init__(self, graph: Graph) -> None:
+    Parameters
+    ----------
+    graph : Graph
+        What to compute.
+    probed : bool
+        Whether the state also keeps the lowest and the highest word of every signal.
+
+    Attributes
+    ----------
+    module : llvmlite.ir.Module
+        Defines `ENTRY`.
+    state_bytes : int
+        The size of one channel's state, which is all zero at rest.
+    probes : dict of str to list of slice
+        For each signal, the bytes of the state that hold its lowest and its highest word.
+    """
+
+    def __init__(self, graph: Graph, *, probed: bool = False) -> None:
         self._graph = graph
         self.module = ir.Module()
         self.state_bytes = 0
@@ -47,8 +64,12 @@ class Kernel:
         self._saved: list[tuple[_Value, _Value]] = []
         self._recent: dict[str, list[_Value]] = {}
         self._rings: dict[str, tuple[_Value, int]] = {}
+        self.probes: dict[str, list[slice]] = defaultdict(list)
+        self._extremes: dict[str, list[tuple[str, _Value]]] = defaultdict(list)
         for name in graph.strides:
             self._allocate(name)
+            if probed:
+                self._allocate_probes(name)
         periods = {node.period for node in graph.nodes if isinstance(node, Refresh)}
         self._phases = {
             period: self._variable(b.urem(first, _WORD(period)))
@@ -88,10 +109,20 @@ class Kernel:
             size = 1 << depth.bit_length()
             self._rings[name] = self._reserve(holder, size), size
             return
-        for _ in range(depth):
-            home = self._reserve(holder, 1)
-            self._recent[name].append(self._variable(self._b.load(home, align=8)))
-            self._saved.append((self._recent[name][-1], home))
+        self._recent[name] += [self._state_variable(holder) for _ in range(depth)]
+
+    def _allocate_probes(self, name: str) -> None:
+        holder = _holder(self._graph.formats[name].bits)
+        for beyond in "<>":
+            self.probes[name].append(slice(self.state_bytes, self.state_bytes + holder.width // 8))
+            self._extremes[name].append((beyond, self._state_variable(holder)))
+
+    def _state_variable(self, holder: Any) -> _Value:
+        """A variable that is loaded from the state at the start, and stored at the end."""
+        home = self._reserve(holder, 1)
+        variable = self._variable(self._b.load(home, align=8))
+        self._saved.append((variable, home))
+        return variable
 
     def _when_due(self, stride: int) -> Any:
         phase = self._b.load(self._phases[stride]) if stride > 1 else _WORD(0)
@@ -125,9 +156,13 @@ class Kernel:
         return self._b.gep(ring, [self._b.and_(self._b.sub(now, age), _WORD(size - 1))])
 
     def _write(self, name: str, value: _Value) -> None:
-        self._b.store(value, self._recent[name][0])
+        b = self._b
+        b.store(value, self._recent[name][0])
         if name in self._rings:
-            self._b.store(value, self._slot(name, _WORD(0)), align=8)
+            b.store(value, self._slot(name, _WORD(0)), align=8)
+        for beyond, extreme in self._extremes[name]:
+            so_far = b.load(extreme)
+            b.store(b.select(b.icmp_signed(beyond, value, so_far), value, so_far), extreme)
 
     def _age(self, tap: Tap) -> int:
         return tap.delay // self._graph.strides[tap.source]

@@ -8,7 +8,8 @@ from ...fixedpoint.graph import Graph
 from ...hdl.declarations import all_ports, instantiation, padded
 from ...hdl.options import Hardware
 from ...hdl.templating import render
-from ..model import Model, Words
+from ..model import Model
+from .hex_words import hex_lines
 from .stimuli import noise_words
 
 FAULTS = {
@@ -16,14 +17,43 @@ FAULTS = {
     2: "the output changed while it was stalled",
     3: "the filter stopped taking and giving words",
     4: "tlast is not on the last channel",
+    5: "s_axis_tready is not low during reset, so a live source loses words",
 }
+"""The breaches of the handshake that the driver watches for, by the code that it gives them."""
 
 _MOST_VECTORS = 100_000
 
+_LONGEST_PERIOD = 20_000
+"""No filter needs more clocks than this for a word, however many it is allowed."""
 
-def driver_module(name: str, graph: Graph, hardware: Hardware, capacity: int) -> str:
-    """The module `<name>_driver`, with room for `capacity` words."""
-    period = min(hardware.clocks_per_sample, 20_000) * graph.decimation
+
+def drain_clocks(graph: Graph, hardware: Hardware) -> int:
+    """Clocks without a transfer, after which a filter's pipeline counts as run dry or full."""
+    return min(8 * hardware.clocks_per_sample * graph.decimation, 4000) + 200
+
+
+def driver_module(name: str, graph: Graph, hardware: Hardware) -> str:
+    """Write the module that drives a filter's ports and watches the handshake.
+
+    Parameters
+    ----------
+    name : str
+        The filter's top module. The driver is `<name>_driver`.
+    graph : Graph
+        What the filter computes.
+    hardware : Hardware
+        Its channels and its clocks for each word.
+
+    Returns
+    -------
+    str
+        Verilog-2005.
+    """
+    word_clocks = min(hardware.clocks_per_sample, _LONGEST_PERIOD)
+    period, drain = word_clocks * graph.decimation, drain_clocks(graph, hardware)
+    # A folded filter clears its RAMs first, and its pipeline is a few periods for each node.
+    clearing = 4 * hardware.channels * sum(graph.depths.values())
+    pipeline = 4 * (period + 30) * (len(graph.nodes) + hardware.channels + 20)
     return render(
         __file__,
         "driver.v.j2",
@@ -31,24 +61,45 @@ def driver_module(name: str, graph: Graph, hardware: Hardware, capacity: int) ->
         in_bits=padded(graph.input.bits),
         out_bits=padded(graph.output_bits),
         channels=hardware.channels,
-        capacity=capacity,
         instantiation=instantiation(name, all_ports(graph, hardware.channels)),
         faults=FAULTS,
-        pause=min(3 * period, 2000) + 100,
-        # A folded filter clears its RAMs first, and its pipeline is a few periods for each node.
-        patience=4 * hardware.channels * sum(graph.depths.values())
-        + 4 * (period + 30) * (len(graph.nodes) + hardware.channels + 20),
+        source_nap=min(6 * word_clocks, drain),
+        sink_nap=min(6 * period, drain),
+        drain=drain,
+        patience=clearing + pipeline + 2 * drain,
     )
 
 
-def hex_lines(words: Words, bits: int) -> str:
-    """Words as `$readmemh` takes them, sign-extended to whole bytes."""
-    width = padded(bits)
-    return "".join(f"{word:0{width // 4}x}\n" for word in (words.ravel() % (1 << width)).tolist())
+def cocotb_top(name: str, graph: Graph, hardware: Hardware) -> str:
+    """Write `<name>_bench`, which cocotb controls: the driver, fed from files.
+
+    The parameters and the result are those of `driver_module`.
+    """
+    return render(
+        __file__,
+        "cocotb_top.v.j2",
+        name=name,
+        in_bits=padded(graph.input.bits),
+        out_bits=padded(graph.output_bits),
+        driver=driver_module(name, graph, hardware),
+    )
 
 
 def testbench_files(name: str, graph: Graph, hardware: Hardware, length: int) -> dict[str, str]:
-    """A self-checking testbench and its vectors, for a response of `length` samples."""
+    """Write a self-checking testbench that needs no Python, and its vectors.
+
+    Parameters
+    ----------
+    name, graph, hardware
+        As for `driver_module`.
+    length : int
+        The length of the impulse response, in input samples.
+
+    Returns
+    -------
+    dict of str to str
+        The text of each file, by its name.
+    """
     frames = min(length + 500, _MOST_VECTORS // hardware.channels)
     words = np.reshape(noise_words(graph.input.bits, frames * hardware.channels), (frames, -1))
     expected = Model(graph).run(words)
@@ -58,8 +109,9 @@ def testbench_files(name: str, graph: Graph, hardware: Hardware, length: int) ->
         name=name,
         inputs=words.size,
         outputs=expected.size,
+        in_bits=padded(graph.input.bits),
         out_bits=padded(graph.output_bits),
-        driver=driver_module(name, graph, hardware, words.size).rstrip(),
+        driver=driver_module(name, graph, hardware).rstrip(),
     )
     return {
         f"{name}_tb.v": testbench,

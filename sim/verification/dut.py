@@ -11,7 +11,15 @@ from ...hdl.options import Hardware
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    """An impulse response, and how far any output word may be from its convolution."""
+    """A float model of the filter.
+
+    Attributes
+    ----------
+    impulse : ndarray of float
+        Its impulse response, from n = 0.
+    bound_lsb : float
+        How far any output word may be from the input convolved with it, in output LSBs.
+    """
 
     impulse: Floats
     bound_lsb: float
@@ -19,7 +27,19 @@ class Reference:
 
 @dataclass(frozen=True, eq=False)
 class DesignUnderTest:
-    """The module `name`, the graph that it computes, and the two float models of it."""
+    """All that is claimed of a Verilog module.
+
+    Attributes
+    ----------
+    name : str
+        The top module's name.
+    graph : Graph
+        What it computes, word for word.
+    hardware : Hardware
+        Its channels, and the clocks that it may take for a word.
+    quantized, unquantized : Reference
+        The float models with the coefficients as built and as designed.
+    """
 
     name: str
     graph: Graph

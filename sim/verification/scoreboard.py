@@ -1,109 +1,152 @@
-"""One scenario with all that the models predict for it, and the judgement of what came out."""
+"""One scenario's predictions, and the judgement of what the hardware made of it.
+
+Words go through files a piece at a time, so memory does not grow with a scenario's length.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from ...design.arrays import Floats
-from ...hdl.declarations import padded
-from ..model import Model, Words
+from ..model import ProbedModel, Words
 from ..model.convolution import ideal_output, ideal_uncertainty
-from .dut import DesignUnderTest
+from .driver import FAULTS
+from .dut import DesignUnderTest, Reference
+from .hex_words import hex_lines, read_words
 from .stimuli import Scenario
+from .verdict import Outcome
 
-_MODELS = ("impulse.txt", "the float design")
+_WORDS_IN_A_PIECE = 1 << 17
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What one scenario showed. The errors are the largest seen, in output LSBs.
+class Scoreboard:
+    """Writes a scenario's input and the bit-true model's output, and judges the hardware's.
 
-    `failure` is None if it passed, and else names the first sample that is wrong.
+    Parameters
+    ----------
+    scenario : Scenario
+        The stimulus.
+    dut : DesignUnderTest
+        What is claimed of the hardware.
+    model : ProbedModel
+        Its bit-true model, which is reset and run.
+    stem : Path
+        The files are this with the suffixes .input, .expected and, from the bench, .output.
+
+    Attributes
+    ----------
+    inputs, outputs : int
+        The words that go in and must come out, over all channels.
+    extremes : dict of str to (int, int)
+        The lowest and highest word of each signal.
     """
 
-    scenario: str
-    samples: int
-    error_lsb: float
-    float_error_lsb: float
-    failure: str | None
-
-
-@dataclass(frozen=True, eq=False)
-class Scoreboard:
-    """`ideals` and `bounds` have one entry for each float model. It passes between processes."""
-
-    name: str
-    words: Words
-    stalls: bool
-    cut_short: bool
-    input_bits: int
-    output_bits: int
-    most_clocks: int
-    expected: Words
-    ideals: Floats
-    bounds: Floats
-
-    @classmethod
-    def of(cls, scenario: Scenario, dut: DesignUnderTest, model: Model) -> Scoreboard:
-        """Run the bit-true and the float models on the scenario."""
-        graph, words = dut.graph, scenario.words
-        references = (dut.quantized, dut.unquantized)
-        frame = graph.decimation * dut.hardware.channels
+    def __init__(
+        self, scenario: Scenario, dut: DesignUnderTest, model: ProbedModel, stem: Path
+    ) -> None:
+        self.scenario, self._dut, self._stem = scenario, dut, stem
+        graph, channels = dut.graph, dut.hardware.channels
+        self.inputs, self.outputs = len(scenario.words) * channels, 0
         model.reset()
-        return cls(
-            scenario.name,
-            words,
-            scenario.stalls,
-            scenario.cut_short,
-            graph.input.bits,
-            graph.output_bits,
-            (words.size + frame) * dut.hardware.clocks_per_sample,
-            model.run(words),
-            np.array([ideal_output(graph, r.impulse, words) for r in references]),
-            np.array([r.bound_lsb + ideal_uncertainty(graph, r.impulse) for r in references]),
-        )
+        with (
+            stem.with_suffix(".input").open("w", newline="") as inputs,
+            stem.with_suffix(".expected").open("w", newline="") as outputs,
+        ):
+            for start, stop in self._pieces():
+                words = scenario.frames(start, stop, channels)
+                expected = model.run(words)
+                inputs.write(hex_lines(words, graph.input.bits))
+                outputs.write(hex_lines(expected, graph.output_bits))
+                self.outputs += expected.size
+        self.extremes = model.extremes()
 
-    def save(self, path: Path) -> None:
-        """Write it for `load`."""
-        np.savez(path, **vars(self))
+    def judge(self, fault: int, got: int, clocks: int) -> Outcome:
+        """Judge the file of outputs, and what the driver saw.
 
-    @classmethod
-    def load(cls, path: Path) -> Scoreboard:
-        """Read what `save` wrote."""
-        with np.load(path) as stored:
-            return cls(**{k: v if v.ndim else v.item() for k, v in stored.items()})
+        Parameters
+        ----------
+        fault : int
+            A key of `FAULTS`, or 0.
+        got : int
+            How many words came out.
+        clocks : int
+            Clocks from the first input word to the last.
 
-    def failed(self, reason: str) -> Outcome:
-        """The outcome of a run that gave no outputs to judge."""
-        return Outcome(self.name, len(self.words), 0, 0, reason)
+        Returns
+        -------
+        Outcome
+            With the first wrong word as its failure, if there is one.
+        """
+        scenario, hardware = self.scenario, self._dut.hardware
+        errors, compared, failure = self._compare()
+        frame = self._dut.graph.decimation * hardware.channels
+        most_clocks = (self.inputs + frame) * hardware.clocks_per_sample
+        is_whole = not scenario.cut_short
+        if fault:
+            failure = failure or f"{FAULTS[fault]} at output {got}"
+        elif got > self.outputs or (is_whole and got < self.outputs):
+            failure = failure or f"{got} outputs came, not {self.outputs}"
+        elif compared < got:
+            failure = (
+                failure or f"the simulator wrote {compared} of {got} outputs; is the disk full?"
+            )
+        elif is_whole and not scenario.stalls and clocks > most_clocks:
+            failure = failure or f"the input took {clocks} clocks, and may take {most_clocks}"
+        return Outcome(scenario.name, len(scenario.words), errors[0], errors[1], failure)
 
-    def judge(self, results: str, clocks: int) -> Outcome:
-        """Judge the text that `$writememh` made of the outputs, and the clocks the input took."""
-        top = 1 << padded(self.output_bits) - 1
-        lines = (line for line in results.splitlines() if line and line[0] not in "/@")
-        got = np.array([(int(line, 16) ^ top) - top for line in lines])
-        if len(got) > self.expected.size:
-            return self.failed(f"{len(got)} outputs came, not {self.expected.size}")
-        expected = self.expected.ravel()[: len(got)]
-        errors = np.abs(self.ideals.reshape(len(_MODELS), -1)[:, : len(got)] - got)
-        failures = [
-            f"{self._place(k)} is {got[k]}, but the bit-true model gives {expected[k]}"
-            for k in np.flatnonzero(got != expected)[:1]
-        ]
-        failures += [
-            f"{self._place(k)} is {error[k]:.4g} LSB from {model}, and the bound is {bound:.4g}"
-            for model, error, bound in zip(_MODELS, errors, self.bounds, strict=True)
-            for k in np.flatnonzero(error > bound)[:1]
-        ]
-        if not self.stalls and clocks > self.most_clocks:
-            failures.append(f"the input took {clocks} clocks, and may take {self.most_clocks}")
-        worst, worst_float = errors.max(axis=1).tolist()
-        return Outcome(self.name, len(self.words), worst, worst_float, next(iter(failures), None))
+    def _compare(self) -> tuple[list[float], int, str | None]:
+        """The largest distance from each float model, the words read, and the first wrong one."""
+        dut, bits = self._dut, self._dut.graph.output_bits
+        references = {"impulse.txt": dut.quantized, "the float design": dut.unquantized}
+        worst, done = dict.fromkeys(references, 0.0), 0
+        failures: list[str] = []
+        with (
+            self._stem.with_suffix(".expected").open("rb") as expected_file,
+            self._stem.with_suffix(".output").open("rb") as output_file,
+        ):
+            for start, stop in self._pieces():
+                size = (stop - start) // dut.graph.decimation * dut.hardware.channels
+                got = read_words(output_file, min(size, self.outputs - done), bits)
+                if failures or not len(got):
+                    break
+                expected = read_words(expected_file, len(got), bits)
+                failures += [
+                    f"{self._place(done + k)} is {got[k]}, but the bit-true model gives "
+                    f"{expected[k]}"
+                    for k in np.flatnonzero(got != expected)[:1]
+                ]
+                for title, reference in references.items():
+                    error = self._errors(reference, start, stop, got)
+                    bound = reference.bound_lsb + ideal_uncertainty(dut.graph, reference.impulse)
+                    worst[title] = max(worst[title], float(error.max()))
+                    failures += [
+                        f"{self._place(done + k)} is {error[k]:.4g} LSB from {title}, and the "
+                        f"bound is {bound:.4g}"
+                        for k in np.flatnonzero(~(error <= bound))[:1]
+                    ]
+                done += len(got)
+        return list(worst.values()), done, next(iter(failures), None)
+
+    def _errors(self, reference: Reference, start: int, stop: int, got: Words) -> Floats:
+        """How far the outputs of a piece are from a float model, which needs earlier input too."""
+        graph = self._dut.graph
+        earlier = min(start // graph.decimation, len(reference.impulse) // graph.decimation + 1)
+        first = start - earlier * graph.decimation
+        words = self.scenario.frames(first, stop, self._dut.hardware.channels)
+        ideal = ideal_output(graph, reference.impulse, words)[earlier:]
+        return np.abs(ideal.ravel()[: len(got)] - got)
+
+    def _pieces(self) -> Iterator[tuple[int, int]]:
+        """Spans of input samples, each a whole number of outputs long."""
+        dut = self._dut
+        least = max(_WORDS_IN_A_PIECE // dut.hardware.channels, len(dut.quantized.impulse))
+        size = -(-least // dut.graph.decimation) * dut.graph.decimation
+        return ((start, start + size) for start in range(0, len(self.scenario.words), size))
 
     def _place(self, index: int) -> str:
-        channels: int = self.words.shape[1]
+        channels = self._dut.hardware.channels
         sample, channel = divmod(index, channels)
         return f"output sample {sample}" + f" of channel {channel}" * (channels > 1)

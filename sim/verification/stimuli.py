@@ -2,24 +2,41 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.arrays import Floats
-from ...fixedpoint.graph import Graph, Refresh
-from ..model import Words
+from ...fixedpoint.graph import Refresh
+from ..model import ProbedModel, Words
+from .dut import DesignUnderTest
+from .extremes import extreme_inputs
 
-REFRESH_PERIODS = 10
-_SHORTEST = 600
+_REFRESH_PERIODS = 11
+_MOST_SAMPLES_FOR_REFRESHES = 200_000
+_FEWEST_SAMPLES = 600
+
+_FEWEST_NOISE_CLOCKS = 20_000
+"""A fault in the lowest bits of a wide register moves only one output word in thousands."""
+
+_CHANNEL_LAG = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Input words, a column for each channel, given after a reset.
+    """Input words that are given after a reset, and how they are given.
 
-    With `stalls` both ports hold back at random. With `cut_short` the next reset comes while
-    words are still on their way.
+    Attributes
+    ----------
+    name : str
+        What a user reads in the verdict.
+    words : ndarray of int
+        A column for each channel; or, with one dimension, the words of channel 0. Each further
+        channel then gets them a little later, so that a mix-up shows.
+    stalls : bool
+        Whether both ports hold back at random.
+    cut_short : bool
+        Whether the words are begun several times over, each time ended by a reset in mid-stream.
     """
 
     name: str
@@ -27,42 +44,89 @@ class Scenario:
     stalls: bool = False
     cut_short: bool = False
 
+    def frames(self, start: int, stop: int, channels: int) -> Words:
+        """The samples from `start` up to `stop`, with a column for each of `channels`."""
+        if self.words.ndim == 2:
+            return self.words[start:stop].astype(np.int64)
+        times = np.arange(start, min(stop, len(self.words)))[:, None]
+        return self.words.take(times - _CHANNEL_LAG * np.arange(channels), mode="wrap").astype(
+            np.int64
+        )
 
-def scenarios(graph: Graph, impulse: Floats, channels: int) -> list[Scenario]:
-    """Signals that each last at least as long as the impulse response."""
-    top = (1 << graph.input.bits - 1) - 1
-    length = max(len(impulse) + graph.decimation, _SHORTEST)
-    periods = [node.period for node in graph.nodes if isinstance(node, Refresh)]
-    refreshes = (REFRESH_PERIODS + 1) * max(periods, default=0)
-    noise = noise_words(graph.input.bits, length + max(length // 2, refreshes))
+
+def scenarios(dut: DesignUnderTest, model: ProbedModel) -> list[Scenario]:
+    """Make the scenarios that `fewtaps verify` runs.
+
+    Parameters
+    ----------
+    dut : DesignUnderTest
+        The filter.
+    model : ProbedModel
+        Its model, which is run to see what the stimuli reach.
+
+    Returns
+    -------
+    list of Scenario
+        The same for the same filter. The short ones come first, so that most faults fail early.
+    """
+    graph, hardware = dut.graph, dut.hardware
+    top = 1 << graph.input.bits - 1
+    longest_delay = max(tap.delay for node in graph.nodes for tap in node.taps)
+    span = max(len(dut.quantized.impulse), longest_delay + 1) + graph.decimation
+    length = max(span, _FEWEST_SAMPLES)
+    random = np.random.default_rng(0)
+
+    def loud(count: int) -> Words:
+        return random.integers(-top, top, count)
+
+    # Saturation hides what happens inside, so most noise leaves the output at a quarter of its
+    # range or less.
+    rms_gain = float(np.linalg.norm(dut.quantized.impulse)) / graph.output.limit
+    quiet_top = math.ceil(top / max(2.5 * rms_gain, 1))
+
+    def quiet(count: int) -> Words:
+        return random.integers(-quiet_top, quiet_top + (quiet_top < top), count)
+
+    def noise(count: int) -> Words:
+        # It ends loud, so that the next reset has every register to clear.
+        return np.r_[quiet(count - count // 4), loud(count // 4)]
+
+    period = max((node.period for node in graph.nodes if isinstance(node, Refresh)), default=0)
+    noise_length = max(
+        2 * length,
+        min(_REFRESH_PERIODS * period, _MOST_SAMPLES_FOR_REFRESHES),
+        _FEWEST_NOISE_CLOCKS // (hardware.clocks_per_sample * hardware.channels),
+    )
+    for_output, for_inner_signals = extreme_inputs(model, span, quiet)
     n = np.arange(length)
-
-    def scenario(name: str, words: Words, **options: bool) -> Scenario:
-        # Every channel gets other words, so that a mix-up shows.
-        columns = [np.roll(words, 3 * channel) for channel in range(channels)]
-        return Scenario(name, np.column_stack(columns).astype(np.int64), **options)
-
-    brief = noise[: max(length // 4, _SHORTEST)]
+    sweep = np.round((top - 1) * np.sin(np.pi * n * n / (2 * length))).astype(np.int64)
     return [
-        scenario("impulse", np.where(n == 0, -top - 1, 0)),
-        scenario("step", np.where(n < 0.9 * length, -top - 1, top)),
-        scenario("noise", noise),
-        scenario("sweep", np.round(top * np.sin(np.pi * n * n / (2 * length))).astype(np.int64)),
-        scenario("worst-case signs", worst_case_signs(graph, impulse)),
-        scenario("before a reset mid-stream", brief[::-1], stalls=True, cut_short=True),
-        scenario("stalls, after that reset", noise[:length], stalls=True),
+        Scenario("impulse", np.r_[-top, np.zeros(span + 16, np.int64)]),
+        Scenario("step", np.repeat([-top, top - 1], span + 16)),
+        Scenario("output extremes", for_output),
+        Scenario("inner extremes", for_inner_signals),
+        Scenario("resets in mid-stream", loud(60 + 3 * graph.decimation), True, cut_short=True),
+        Scenario("stalls", noise(length), stalls=True),
+        Scenario("sweep", sweep),
+        Scenario("noise", noise(noise_length)),
     ]
 
 
 def noise_words(bits: int, count: int) -> Words:
-    """Seeded white noise: at a quarter of full scale, and for the last third at full scale."""
+    """Seeded white noise: at a quarter of full scale, and for the last third at full scale.
+
+    Parameters
+    ----------
+    bits : int
+        The width of a word.
+    count : int
+        How many words.
+
+    Returns
+    -------
+    ndarray of int64
+        The words, the same at every call.
+    """
     words = np.random.default_rng(0).integers(-(1 << bits - 1), 1 << bits - 1, count)
     words[: 2 * count // 3] >>= 2 if bits > 4 else 0
     return words
-
-
-def worst_case_signs(graph: Graph, impulse: Floats) -> Words:
-    """The full-scale input that drives one output sample to the largest value possible."""
-    top = 1 << graph.input.bits - 1
-    padding = -(len(impulse) - 1) % graph.decimation
-    return np.pad(np.where(impulse[::-1] < 0, top - 1, -top), (padding, 16))

@@ -37,7 +37,7 @@ def test_a_build_passes_every_scenario(simulator, changes, tmp_path):
     found.write(tmp_path)
     verdict = BuildFolder(tmp_path).verify(simulator=simulator)
     assert verdict.passed, verdict.failure
-    assert len(verdict.outcomes) == 7
+    assert len(verdict.outcomes) == 8
     assert 0.4 < max(o.error_lsb for o in verdict.outcomes) <= found.report["error_bound_lsb"]
     periods = [node.period for node in found.graph.nodes if isinstance(node, Refresh)]
     assert max(o.samples for o in verdict.outcomes) >= 10 * max(periods, default=0)

@@ -1,0 +1,149 @@
+"""Input that drives signals of a graph to both ends of what they can reach.
+
+A signal is a weighted sum of past inputs, so it peaks when each of them is at full scale with the
+sign of its weight. An auxiliary recursion is cleared at every refresh and peaks only late in its
+run, so its pattern must also end at the right phase of the refresh period.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...design.arrays import Floats
+from ...fixedpoint.graph import OUTPUT, Graph, Node, Refresh
+from ..model import ProbedModel, Words
+from ..model.adjoint import Adjoint
+
+_NEGLIGIBLE = 1e-7
+"""The share of a peak that the oldest inputs, left out of its pattern, may carry."""
+
+_AS_GOOD_AS_REACHED = 0.999
+_PHASES_TRIED = 8
+_PIECE = 1 << 18
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """How a signal depends on the input at the instants where it can be largest.
+
+    Attributes
+    ----------
+    signal : str
+        Its name in the graph.
+    weights : ndarray of float
+        Its LSBs for each LSB of the input, the oldest input first.
+    phase, period : int
+        The instants are those n, in input samples, with n mod `period` equal to `phase`.
+    """
+
+    signal: str
+    weights: Floats
+    phase: int
+    period: int
+
+
+def peaks(graph: Graph, span: int) -> Iterator[Peak]:
+    """Find every signal's peak.
+
+    Parameters
+    ----------
+    graph : Graph
+        The filter.
+    span : int
+        How long it remembers, in input samples.
+
+    Yields
+    ------
+    Peak
+        One for each node, the output first.
+    """
+    adjoint = Adjoint(graph, span)
+    for group in adjoint.groups:
+        names = [node.name for node in group]
+        phases, period = _phases_to_try(group)
+        best: dict[str, tuple[float, int, Floats]] = {}
+        for phase in phases:
+            for name, weights in zip(names, adjoint.input_weights(names, phase).T, strict=True):
+                gain = float(np.abs(weights).sum())
+                if name not in best or gain > best[name][0]:
+                    best[name] = gain, phase, weights
+        for name, (gain, phase, weights) in best.items():
+            unneeded = np.searchsorted(np.abs(weights[::-1]).cumsum(), gain * _NEGLIGIBLE)
+            scale = graph.input.lsb / graph.formats[name].lsb
+            yield Peak(name, weights[::-1][unneeded:] * scale, phase, period)
+
+
+def _phases_to_try(group: list[Node]) -> tuple[list[int], int]:
+    """The phases at which a loop or a lone node may peak, and the period that they recur with."""
+    clearing = next((n for n in group if isinstance(n, Refresh) and n.fresh is None), None)
+    if clearing is None:
+        # A refreshed state is replaced by what it should be, and so does not vary in time.
+        return [0], group[0].stride
+    step = min(tap.delay for node in group for tap in node.taps if tap.delay)
+    steps_running = (clearing.period - clearing.run) // step
+    # The sum is complete as the clearing begins, and its kept copy one step before. Behind another
+    # filter, a part of the sum may be larger than the whole.
+    early = {0, 1, *(steps_running * k // _PHASES_TRIED for k in range(_PHASES_TRIED))}
+    return [(-clearing.lead - k * step) % clearing.period for k in sorted(early)], clearing.period
+
+
+def extreme_inputs(
+    model: ProbedModel, span: int, filler: Callable[[int], Words]
+) -> tuple[Words, Words]:
+    """Make the inputs that take the output, and every inner signal, to both extremes.
+
+    Parameters
+    ----------
+    model : ProbedModel
+        The filter's model, which is reset and run.
+    span : int
+        How long the filter remembers, in input samples.
+    filler : callable
+        Gives a number of input words, for the time between the patterns.
+
+    Returns
+    -------
+    for_output, for_inner_signals : ndarray of int
+        Input words, each array to follow a reset.
+    """
+    found = list(peaks(model.graph, span))
+    # A wrong word inside may take the whole span to come out.
+    return (
+        _joined(model, [p for p in found if p.signal == OUTPUT], filler, model.graph.decimation),
+        _joined(model, [p for p in found if p.signal != OUTPUT], filler, span),
+    )
+
+
+def _joined(
+    model: ProbedModel, wanted: list[Peak], filler: Callable[[int], Words], ending: int
+) -> Words:
+    """Both patterns of each peak in turn, but for those whose work an earlier one has done."""
+    top = 1 << model.graph.input.bits - 1
+    parts, length = [], 0
+    model.reset()
+    # The patterns that wait for a refresh come first, since they serve the refreshed states too.
+    for peak in sorted(wanted, key=lambda peak: -peak.period):
+        for side, sign in enumerate((-1, 1)):
+            pattern = np.where(sign * peak.weights > 0, top - 1, -top)
+            if _is_reached(model.extremes()[peak.signal][side], round(pattern @ peak.weights)):
+                continue
+            wait = (peak.phase - (length + len(pattern) - 1)) % peak.period
+            for part in (*(filler(min(_PIECE, wait - k)) for k in range(0, wait, _PIECE)), pattern):
+                model.run(part)
+                parts.append(part.astype(np.min_scalar_type(-top)))
+                length += len(part)
+    return np.concatenate([*parts, filler(ending)], dtype=np.min_scalar_type(-top))
+
+
+def _is_reached(reached: int, possible: int) -> bool:
+    """Whether a word is next to the extreme, and takes as many bits."""
+    is_near = abs(reached) >= _AS_GOOD_AS_REACHED * abs(possible)
+    return is_near and signed_bits(reached) >= signed_bits(possible)
+
+
+def signed_bits(word: int) -> int:
+    """The fewest bits of two's complement that hold `word`."""
+    return max(word, ~word).bit_length() + 1
