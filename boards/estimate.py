@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..hdl.inventory import Inventory, MemoryShape
+from ..hdl.export.inventory import Inventory, MemoryShape
 from .chips import ChipFamily
 
 

@@ -8,8 +8,8 @@ from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from ..fixedpoint.graph import Graph
-from ..hdl.arithmetic import resized
-from ..hdl.counters import counter
+from ..hdl.common.arithmetic import resized
+from ..hdl.common.counters import counter
 from ..hdl.declarations import stream_ports
 from .framing import BUFFER_BYTES, LAST_BITS, LEADING_BITS, MARK, RESET, bytes_per_word
 from .uart import Receiver, Transmitter

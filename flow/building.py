@@ -15,8 +15,8 @@ from ..design.qmf import in_step
 from ..fixedpoint.graph import Graph
 from ..fixedpoint.quantize import Quantized
 from ..hdl.declarations import all_ports, vhdl_component
+from ..hdl.export.verilog import Verilog, to_verilog
 from ..hdl.filter import StreamFilter
-from ..hdl.verilog import Verilog, to_verilog
 from ..sim.model import Model
 from ..sim.verification.driver import testbench_files
 from . import design_file

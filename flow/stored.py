@@ -62,7 +62,7 @@ class BuildFolder:
 
     def verilog(self) -> str:
         """The Verilog generated anew from design.json alone."""
-        from ..hdl.verilog import to_verilog
+        from ..hdl.export.verilog import to_verilog
 
         return to_verilog(self.graph, self.name, self.hardware, header=self._stored.header).text
 

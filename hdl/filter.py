@@ -8,13 +8,13 @@ from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from ..fixedpoint.graph import Graph
-from .arithmetic import saturated
-from .core import Core
-from .datapath import Datapath
-from .jobs import job_groups
+from .common.arithmetic import saturated
+from .common.core import Core
+from .folded.jobs import job_groups
+from .folded.processor import Processor
+from .folded.schedule import best_schedule
 from .options import Hardware
-from .processor import Processor
-from .schedule import best_schedule
+from .pipelined.datapath import Datapath
 
 _SHORTEST_PROGRAM = 16
 """With fewer clocks to an output, a unit's RAMs and control cost more than the adders it saves."""

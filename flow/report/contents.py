@@ -12,7 +12,7 @@ from ...boards.estimate import estimate_blocks
 from ...design.mask import Mask
 from ...design.spectrum import grid_size, response_grid
 from ...fixedpoint.noise import predicted_noise_lsb
-from ...hdl.verilog import Verilog
+from ...hdl.export.verilog import Verilog
 from ..search.candidate import Candidate
 from ..search.choice import Choice
 from ..search.problem import Problem

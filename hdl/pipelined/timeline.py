@@ -14,7 +14,7 @@ from itertools import count
 
 from amaranth.hdl import Module, Signal, Value
 
-from .arithmetic import resized
+from ..common.arithmetic import resized
 
 
 @dataclass(frozen=True, eq=False)

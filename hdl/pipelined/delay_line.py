@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from amaranth.hdl import Module, Mux, Signal, Value
 
-from .counters import counter
-from .ram import ram
+from ..common.counters import counter
+from ..common.ram import ram
 
 _SHORTEST_RAM = 8
 

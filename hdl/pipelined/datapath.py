@@ -10,15 +10,15 @@ from functools import partial
 from amaranth.hdl import Cat, Const, Mux, Signal, Value, signed
 from amaranth.lib.fifo import SyncFIFOBuffered
 
-from ..fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
-from .arithmetic import rounded, rounded_to_odd, rounding_offset
-from .core import Core
-from .counters import Gate, counter
+from ...fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
+from ..common.arithmetic import rounded, rounded_to_odd, rounding_offset
+from ..common.core import Core
+from ..common.counters import Gate, counter
+from ..common.loops import loop_groups
+from ..common.tiles import constant_pieces, operand_chunks, signed_digits
+from ..options import Hardware
 from .delay_line import delay_line
-from .loops import loop_groups
 from .multipliers import Multipliers
-from .options import Hardware
-from .tiles import constant_pieces, operand_chunks, signed_digits
 from .timeline import Addend, Timed, Timeline
 
 _LOOP_CLOCKS = 6

@@ -9,7 +9,7 @@ from functools import reduce
 
 from amaranth.hdl import Const, Module, Mux, Signal, Value, signed
 
-from ..fixedpoint.numbers import Constant
+from ...fixedpoint.numbers import Constant
 from .timeline import Timed, Timeline
 
 _PIPELINED = 2

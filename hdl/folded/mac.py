@@ -13,12 +13,12 @@ from dataclasses import dataclass
 
 from amaranth.hdl import Cat, Const, Mux, Signal, Value, signed
 
-from ..fixedpoint.graph import Tap
-from ..fixedpoint.numbers import Constant, Rounding
-from .arithmetic import resized, rounded, rounding_offset
-from .counters import Gate
+from ...fixedpoint.graph import Tap
+from ...fixedpoint.numbers import Constant, Rounding
+from ..common.arithmetic import resized, rounded, rounding_offset
+from ..common.counters import Gate
+from ..pipelined.multipliers import kept
 from .jobs import Job, Product, Summand
-from .multipliers import kept
 from .schedule import SUMMAND_LAG
 from .sequencer import Program
 

@@ -10,11 +10,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ..fixedpoint.graph import OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
-from ..fixedpoint.numbers import Constant
-from .counters import Gate
-from .loops import loop_groups
-from .tiles import Chunk, constant_pieces, operand_chunks
+from ...fixedpoint.graph import OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
+from ...fixedpoint.numbers import Constant
+from ..common.counters import Gate
+from ..common.loops import loop_groups
+from ..common.tiles import Chunk, constant_pieces, operand_chunks
 
 
 @dataclass(frozen=True)

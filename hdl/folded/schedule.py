@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count, islice, product
 
-from ..fixedpoint.graph import INPUT
+from ...fixedpoint.graph import INPUT
 from .jobs import Job
 
 SUMMAND_LAG = 5

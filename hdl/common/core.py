@@ -6,7 +6,7 @@ from amaranth.hdl import Module, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..fixedpoint.graph import OUTPUT, Graph
+from ...fixedpoint.graph import OUTPUT, Graph
 
 
 class Core(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped

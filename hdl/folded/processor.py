@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from amaranth.hdl import Mux, Signal, Value, signed
 
-from ..fixedpoint.graph import INPUT, OUTPUT, Graph
-from .core import Core
-from .counters import counter
+from ...fixedpoint.graph import INPUT, OUTPUT, Graph
+from ..common.core import Core
+from ..common.counters import counter
+from ..common.ram import ram
+from ..options import Hardware
 from .mac import Mac, Run
-from .options import Hardware
 from .ports import build_port
-from .ram import ram
 from .schedule import INPUT_LAG, Schedule
 from .sequencer import Program, Sequencer
 from .storage import Feed, Read, Sample, allocate

@@ -12,7 +12,7 @@ from typing import TypeVar
 from amaranth.hdl import Const, Module, Mux, Shape, Signal, Value
 from amaranth.lib.memory import Memory
 
-from .counters import Gate, counter
+from ..common.counters import Gate, counter
 
 _Key = TypeVar("_Key", bound=Hashable)
 

@@ -15,13 +15,13 @@ from amaranth.back import rtlil
 from amaranth.hdl import Elaboratable
 from amaranth.lib.memory import Memory
 
-from ..design.errors import FewtapsError
-from ..fixedpoint.graph import Graph
+from ...design.errors import FewtapsError
+from ...fixedpoint.graph import Graph
+from ..filter import StreamFilter
+from ..names import check_module_name, comment
+from ..options import Hardware
 from .axi import AxiFilter
-from .filter import StreamFilter
 from .inventory import Inventory, inventory_of
-from .names import check_module_name, comment
-from .options import Hardware
 from .readable import readable
 
 # Amaranth's own script leaves `always @*` blocks, which SystemVerilog simulators do not run until

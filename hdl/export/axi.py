@@ -6,10 +6,10 @@ from amaranth.hdl import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import resized
-from .counters import counter
-from .declarations import stream_ports
-from .filter import StreamFilter
+from ..common.arithmetic import resized
+from ..common.counters import counter
+from ..declarations import stream_ports
+from ..filter import StreamFilter
 
 
 class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped

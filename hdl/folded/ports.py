@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from amaranth.hdl import Mux, Signal, Value, signed
 
-from .ram import ram
+from ..common.ram import ram
 from .sequencer import Program
 from .storage import WORD_LAG, Bank
 

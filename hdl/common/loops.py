@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 import scipy
 
-from ..fixedpoint.graph import INPUT, Graph, Node
+from ...fixedpoint.graph import INPUT, Graph, Node
 
 
 def loop_groups(graph: Graph) -> list[list[Node]]:

@@ -1,0 +1,1 @@
+"""From an Amaranth component to the files that a project takes in."""

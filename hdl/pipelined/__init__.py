@@ -1,0 +1,1 @@
+"""The pipelined core: an operator for each operation of the graph."""
