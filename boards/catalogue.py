@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..design.errors import BadInputError
-from .chips import ECP5, ICE40, XC7, ChipFamily
+from ..hdl.chips import ECP5, ICE40, XC7, ChipFamily
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from ..hdl.chips import ChipFamily
 from ..hdl.export.inventory import Inventory, MemoryShape
-from .chips import ChipFamily
 
 
 def estimate_blocks(inventory: Inventory, family: ChipFamily) -> dict[str, int]:

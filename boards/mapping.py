@@ -6,8 +6,8 @@ import json
 import tempfile
 from pathlib import Path
 
+from ..hdl.chips import RESOURCES, ChipFamily
 from ..hdl.names import check_module_name
-from .chips import RESOURCES, ChipFamily
 from .tools import run_tool
 
 NETLIST_FILE = "netlist.json"

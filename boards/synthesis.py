@@ -9,8 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ..hdl.chips import OpenToolchain
 from .catalogue import Board
-from .chips import OpenToolchain
 from .mapping import NETLIST_FILE, map_module
 from .project import Source, project_files
 from .tools import ToolError, run_tool

@@ -8,11 +8,11 @@ import shlex
 from pathlib import Path
 
 from ..boards.catalogue import Board, board_named
-from ..boards.chips import RESOURCES
 from ..boards.host import Link, open_port
 from ..boards.project import Source
 from ..boards.synthesis import Synthesis, synthesize
 from ..design.errors import BadInputError
+from ..hdl.chips import RESOURCES
 from ..hdl.options import Hardware
 from .files.text import read_text
 from .folder import check_writable, replace_files

@@ -7,11 +7,11 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ...boards.chips import ECP5, ICE40, XC7
 from ...boards.estimate import estimate_blocks
 from ...design.mask import Mask
 from ...design.spectrum import grid_size, response_grid
 from ...fixedpoint.noise import predicted_noise_lsb
+from ...hdl.chips import ECP5, ICE40, XC7
 from ...hdl.export.verilog import Verilog
 from ..search.candidate import Candidate
 from ..search.choice import Choice

@@ -1,9 +1,9 @@
 import pytest
 
 from fewtaps.boards.catalogue import BOARDS
-from fewtaps.boards.chips import CHIP_FAMILIES, family_named
 from fewtaps.boards.mapping import count_resources
 from fewtaps.design import BadInputError
+from fewtaps.hdl.chips import CHIP_FAMILIES, family_named
 
 # One multiplier, one block RAM and one 8-bit counter, each as large as the table says will fit.
 ONE_OF_EACH = """

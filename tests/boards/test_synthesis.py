@@ -4,9 +4,9 @@ from importlib.resources import files
 import pytest
 from specs import run_command, small_filter
 
-from fewtaps.boards.chips import ICE40
 from fewtaps.boards.tools import run_tool
 from fewtaps.flow import BuildFolder
+from fewtaps.hdl.chips import ICE40
 from fewtaps.sim.verification import verify_verilog
 from fewtaps.sim.verification.stimuli import Scenario, noise_words
 
