@@ -39,7 +39,7 @@ def _spread(network: Network, steps: int, exact: bool) -> tuple[Network, int]:
             return Series(tuple(part for part, _ in changed)), sum(late for _, late in changed)
         latest = max(late for _, late in changed)
         return Parallel(tuple(delayed(part, latest - late) for part, late in changed)), latest
-    if isinstance(network, Fir) or steps <= network.stride or not (network.a % 1).any():
+    if not isinstance(network, Recursive) or steps <= network.stride or not (network.a % 1).any():
         return network, 0
     steps = math.ceil(steps / network.stride)
     if network.radius <= 1:

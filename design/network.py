@@ -223,6 +223,98 @@ class Recursive(_Filter):
 
 
 @dataclass(frozen=True, eq=False)
+class Cic(_Filter):
+    """A cascaded integrator-comb filter: a sum of `length` samples, taken `order` times over.
+
+    H(z) = z^-delay * (1 + z^-stride + ... + z^-((length - 1) stride))^order. It has no
+    coefficients to quantize, and is not normalized: its gain at DC is `length ** order`.
+
+    Parameters
+    ----------
+    length
+        Samples in each sum; in a chain, the factor by which this stage changes the rate.
+    order
+        The number of sums in series.
+    stride, delay
+        The spacing of the samples summed and the age of the first, in samples, as in `Fir`.
+
+    Raises
+    ------
+    BadInputError
+        If `length`, `order` or `stride` is below 1, or `delay` is negative.
+    """
+
+    length: int
+    order: int
+    stride: int = 1
+    delay: int = 0
+
+    def __post_init__(self) -> None:
+        _check_spacing(self.stride, self.delay)
+        if self.length < 1 or self.order < 1:
+            raise BadInputError(
+                f"a CIC's length and order must be positive, not {self.length} and {self.order}"
+            )
+
+    @property
+    def gain(self) -> int:
+        """The gain at DC, which is also the sum of the taps' magnitudes."""
+        return int(self.length**self.order)
+
+    @cached_property
+    def taps(self) -> Floats:
+        """The response before spacing and delay: whole numbers, exact while below 2^53."""
+        counts = np.ones(1, dtype=object)
+        for _ in range(self.order):
+            totals = np.cumsum(np.r_[counts, np.zeros(self.length - 1, dtype=object)])
+            counts = totals - np.r_[np.zeros(self.length, dtype=object), totals[: -self.length]]
+        return counts.astype(np.float64)
+
+    def convolve(self, samples: Floats) -> Floats:
+        return convolve(samples, self.taps, self.stride, self.delay)
+
+    def response(self, frequencies: ArrayLike) -> Complexes:
+        """The frequency response."""
+        turns = np.asarray(frequencies, dtype=np.float64) * self.stride
+        turns = turns - np.round(turns)
+        boxcar = self.length * np.sinc(self.length * turns) / np.sinc(turns)
+        phase = unit_delay(turns, self.order * (self.length - 1) / 2)
+        return np.asarray(boxcar**self.order * phase * unit_delay(frequencies, self.delay))
+
+
+@dataclass(frozen=True, eq=False)
+class Downsample(_Filter):
+    """Keeps samples 0, `period`, 2 `period` and so on, and makes the rest zero.
+
+    This is the one element that varies in time. `convolve`, `impulse` and `response` give its
+    time-invariant part, a gain of 1 / `period`; the rest of what it does is the filter's spurs.
+
+    Parameters
+    ----------
+    period
+        Samples from one that is kept to the next.
+
+    Raises
+    ------
+    BadInputError
+        If `period` is below 1.
+    """
+
+    period: int
+
+    def __post_init__(self) -> None:
+        if self.period < 1:
+            raise BadInputError(f"period must be positive, not {self.period}")
+
+    def convolve(self, samples: Floats) -> Floats:
+        return samples / self.period
+
+    def response(self, frequencies: ArrayLike) -> Complexes:
+        """The frequency response of the time-invariant part."""
+        return np.full(np.shape(frequencies), 1 / self.period, dtype=np.complex128)
+
+
+@dataclass(frozen=True, eq=False)
 class Series(_Filter):
     """The parts, each feeding the next."""
 
@@ -255,23 +347,31 @@ class Parallel(_Filter):
 
 
 Block = Fir | Recursive
-Network = Fir | Recursive | Series | Parallel
+"""An element with coefficients."""
+
+Element = Fir | Recursive | Cic | Downsample
+Network = Fir | Recursive | Cic | Downsample | Series | Parallel
 
 
-def blocks(network: Network) -> Iterator[Block]:
-    """Every block of a network, in signal order."""
+def elements(network: Network) -> Iterator[Element]:
+    """Everything in a network that is not a group of parts, in signal order."""
     if isinstance(network, Series | Parallel):
         for part in network.parts:
-            yield from blocks(part)
+            yield from elements(part)
     else:
         yield network
 
 
+def blocks(network: Network) -> Iterator[Block]:
+    """Every element of a network that has coefficients, in signal order."""
+    return (element for element in elements(network) if isinstance(element, Fir | Recursive))
+
+
 def map_blocks(network: Network, change: Callable[[Block], Network]) -> Network:
-    """The same network with each block replaced by `change(block)`, in signal order."""
+    """The same network with each of its `blocks` replaced by `change(block)`, in signal order."""
     if isinstance(network, Series | Parallel):
         return replace(network, parts=tuple(map_blocks(part, change) for part in network.parts))
-    return change(network)
+    return change(network) if isinstance(network, Fir | Recursive) else network
 
 
 def delayed(network: Network, samples: int) -> Network:
@@ -281,8 +381,39 @@ def delayed(network: Network, samples: int) -> Network:
             return Series((delayed(parts[0], samples), *parts[1:]))
         case Parallel(parts):
             return Parallel(tuple(delayed(part, samples) for part in parts))
+        case Downsample():
+            return Series((Fir([1], delay=samples), network))
         case _:
             return replace(network, delay=network.delay + samples)
+
+
+def stretched(network: Network, factor: int) -> Network:
+    """H(z^factor) for a network H(z): what a stage at a lower rate is, seen from the higher one.
+
+    Parameters
+    ----------
+    network
+        The stage at its own rate.
+    factor
+        The higher rate over the stage's own.
+
+    Returns
+    -------
+    Network
+        The same elements, with every stride and delay `factor` times as long.
+
+    Raises
+    ------
+    BadInputError
+        If the network holds a `Downsample`.
+    """
+    match network:
+        case Series(parts) | Parallel(parts):
+            return replace(network, parts=tuple(stretched(part, factor) for part in parts))
+        case Downsample():
+            raise BadInputError("a network that varies in time has no H(z) to stretch")
+        case _:
+            return replace(network, stride=network.stride * factor, delay=network.delay * factor)
 
 
 def _check_spacing(stride: int, delay: int) -> None:

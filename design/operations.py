@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .errors import BadInputError
-from .network import Fir, Network, Parallel, Series, blocks
+from .network import Fir, Network, Parallel, Series, elements
 
 
 class Operations(NamedTuple):
@@ -21,7 +21,7 @@ def operation_counts(network: Network) -> Operations:
     Taps that mirror each other share a multiplication, and taps of 0, 1 and -1 need none.
     """
     multiplications, additions = 0, _joins(network)
-    for block in blocks(network):
+    for block in elements(network):
         if not isinstance(block, Fir):
             raise BadInputError("operations are counted for FIR factors only, not recursive blocks")
         taps = np.abs(block.taps)

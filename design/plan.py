@@ -60,10 +60,37 @@ class Pole:
 
 
 @dataclass(frozen=True, eq=False)
+class ChainStage:
+    """One stage of a multistage chain: up by `interpolation`, a filter, down by `decimation`.
+
+    Parameters
+    ----------
+    kind
+        "cic", "halfband", "fir", "cascade" or "tiir".
+    interpolation, decimation
+        The stage's own L and M.
+    network
+        Its filter at its own rate, which is L times the rate of its input. The gain is as in the
+        chain, so only the product over all stages is meaningful.
+    stride
+        Samples of the whole design's network to one sample at the stage's own rate: in that
+        network the stage stands as `stretched(network, stride)`.
+    """
+
+    kind: str
+    interpolation: int
+    decimation: int
+    network: Network
+    stride: int
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
     """A causal float filter in the shape of the hardware, with group delay `delay`.
 
-    `form` says in a few words which variant of the structure this is.
+    `form` says in a few words which variant of the structure this is. A chain lists its `stages`
+    in signal order. Where the rate rises by L, the network and `delay` are at L times the input
+    rate, and the passband gain is L.
     """
 
     structure: str
@@ -72,6 +99,7 @@ class Design:
     delay: float
     poles: tuple[Pole, ...] = ()
     note: str = ""
+    stages: tuple[ChainStage, ...] = ()
 
     def usage(self, target: Target, *, fine: bool = False) -> float:
         """The share of the target's tolerance that this design takes."""

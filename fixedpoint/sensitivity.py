@@ -96,7 +96,7 @@ def _surroundings(
         case Parallel(parts):
             for part in parts:
                 yield from _surroundings(part, frequencies, outer)
-        case _:
+        case Fir() | Recursive():
             yield network, outer
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..design.errors import BadInputError
-from ..design.network import Fir, Network, Parallel, Recursive, Series
+from ..design.network import Cic, Downsample, Fir, Network, Parallel, Recursive, Series
 from ..fixedpoint.graph import Graph, Node, Refresh, Sum, Tap, Term
 from ..fixedpoint.numbers import Constant, Format, Rounding
 from ..hdl.names import check_module_name
@@ -124,7 +124,11 @@ def _from_network(network: Network) -> dict[str, Any]:
     if isinstance(network, Series | Parallel):
         key = "series" if isinstance(network, Series) else "parallel"
         return {key: [_from_network(part) for part in network.parts]}
+    if isinstance(network, Downsample):
+        return {"period": int(network.period)}
     spacing = {"stride": int(network.stride), "delay": int(network.delay)}
+    if isinstance(network, Cic):
+        return {"length": int(network.length), "order": int(network.order)} | spacing
     if isinstance(network, Fir):
         return {"taps": network.taps.tolist()} | spacing
     length = network.length and int(network.length)
@@ -136,4 +140,8 @@ def _to_network(stored: dict[str, Any]) -> Network:
         return Series(tuple(map(_to_network, stored["series"])))
     if "parallel" in stored:
         return Parallel(tuple(map(_to_network, stored["parallel"])))
+    if "period" in stored:
+        return Downsample(**stored)
+    if "order" in stored:
+        return Cic(**stored)
     return Fir(**stored) if "taps" in stored else Recursive(**stored)

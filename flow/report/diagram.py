@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.network import Fir, Network, Parallel, Series
+from ...design.network import Cic, Downsample, Fir, Network, Parallel, Series
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,12 @@ def diagram(network: Network) -> Box:
             parts = [_chain(run) if len(run) > 1 else diagram(run[0]) for run in _runs(network)]
         kind = "series" if isinstance(network, Series) else "parallel"
         return parts[0] if len(parts) == 1 else Box(kind, parts=tuple(parts))
+    if isinstance(network, Downsample):
+        return Box("fir", (f"keep 1 in {network.period:,}",))
     details = [f"every {network.stride:,}"] * (network.stride > 1)
     details += [f"delayed {network.delay:,}"] * (network.delay > 0)
+    if isinstance(network, Cic):
+        return Box("fir", (f"CIC of {network.length:,}, order {network.order}", *details))
     if isinstance(network, Fir):
         taps = np.count_nonzero(network.taps)
         return Box("fir", ("gain" if taps == 1 else f"FIR, {taps:,} taps", *details))
