@@ -14,13 +14,16 @@ from .coefficients.memory_words import scale_comment
 
 DEFAULT_BITS = 18
 MAX_BITS = 53
+FIR_COMPILER_TAPS = 2048
+"""The most coefficients in one set of AMD's FIR Compiler (product guide PG149)."""
 
 
 def coe_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
     """A Xilinx .coe of signed decimal words."""
     words, exponent = _quantized(impulse, bits)
     data = ",\n".join(map(str, words))
-    return f"; {_caption(words, bits, exponent)}\nradix = 10;\ncoefdata =\n{data};\n"
+    remarks = "".join(f"; Warning: {remark}\n" for remark in _too_long(len(words)))
+    return f"; {_caption(words, bits, exponent)}\n{remarks}radix = 10;\ncoefdata =\n{data};\n"
 
 
 def mif_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
@@ -45,6 +48,30 @@ def csv_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
     words, exponent = _quantized(impulse, bits)
     rows = (f"{index},{word},{math.ldexp(word, exponent)!r}\n" for index, word in enumerate(words))
     return "index,word,value\n" + "".join(rows)
+
+
+def export_warnings(impulse: ArrayLike) -> list[str]:
+    """Say what a vendor's tool will not take of the exported files.
+
+    Parameters
+    ----------
+    impulse
+        The impulse response, from n = 0.
+
+    Returns
+    -------
+    list of str
+        Notes for the build, each beginning with "warning: ". Empty if all is well.
+    """
+    return [f"warning: impulse.coe has {remark}" for remark in _too_long(np.size(impulse))]
+
+
+def _too_long(count: int) -> list[str]:
+    remark = (
+        f"{count:,} taps, and AMD's FIR Compiler takes at most {FIR_COMPILER_TAPS:,}; "
+        "to use it there, split the taps among several cores"
+    )
+    return [remark] if count > FIR_COMPILER_TAPS else []
 
 
 def _caption(words: list[int], bits: int, exponent: int) -> str:

@@ -51,9 +51,14 @@ class Row:
     wraps: bool = False
 
 
+def ascii_signs(text: str) -> str:
+    """The text with typographic signs, spaces and quotes made ASCII."""
+    return text if text.isascii() else text.translate(_TYPOGRAPHY)
+
+
 def plain(text: str) -> str:
     """The text in lower case, with typographic signs, spaces and quotes made ASCII."""
-    return (text if text.isascii() else text.translate(_TYPOGRAPHY)).lower()
+    return ascii_signs(text).lower()
 
 
 def number(word: str) -> str | None:

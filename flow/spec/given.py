@@ -6,7 +6,8 @@ import math
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
 
 from ...design.approximations import causal_prototype, least_squares_prototype, reduced_prototype
 from ...design.errors import BadInputError
@@ -14,16 +15,26 @@ from ...design.inverse import inverse_prototype
 from ...design.network import Fir
 from ...design.rational import Rational
 from ...design.target import Match
-from ..files.coefficients import CoefficientFile, read_coefficients
+from ..files.coefficients import CoefficientFile, ReadAs, read_coefficients
+from ..files.coefficients.properties import peak_gain, unity_scale
 from ..search.problem import DIRECT, Problem, Prototypes, around_prototype, around_taps
 from .kind import Matched, Setting
 from .values import Number, Positive, Scale, Word
 
 
+def _name(value: object) -> object:
+    """A column may be chosen by its bare number."""
+    return str(value) if type(value) is int else value
+
+
 class _Coefficients(Matched):
+    """The keys that give coefficients: a file and how to read it, or the taps themselves."""
+
     path: Annotated[str, Field(pattern=r"^[^\x00]+$")] | None = None
     taps: Annotated[list[Number], Field(min_length=1)] | None = None
     scale: Scale | None = None
+    select: Annotated[str, BeforeValidator(_name), Field(min_length=1)] | None = None
+    read_as: Annotated[ReadAs, Word] | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -31,16 +42,36 @@ class _Coefficients(Matched):
             raise ValueError('give either path = "file" or taps = [...], and not both')
         if self.taps is not None and not any(self.taps):
             raise ValueError("every one of the taps is zero")
+        if self.path is None and (self.select or self.read_as):
+            raise ValueError("select and read_as say how to read a file; leave them out with taps")
         return self
 
     def file(self, setting: Setting) -> CoefficientFile | None:
-        """The coefficient file, if the table names one."""
+        """Read the coefficient file, if the table names one.
+
+        Parameters
+        ----------
+        setting
+            Gives the folder that `path` is relative to.
+
+        Returns
+        -------
+        CoefficientFile or None
+            None if the taps stand in the spec.
+
+        Raises
+        ------
+        BadInputError
+            If the file is refused.
+        """
         if self.path is None:
             return None
         path = setting.folder / self.path
         try:
             return read_coefficients(
-                path if path.exists() else setting.folder / self.path.replace("\\", "/")
+                path if path.exists() else setting.folder / self.path.replace("\\", "/"),
+                select=self.select,
+                read_as=self.read_as,
             )
         except BadInputError as error:
             raise BadInputError(f"filter.path: {error}") from None
@@ -48,9 +79,30 @@ class _Coefficients(Matched):
     def read(
         self, file: CoefficientFile | None, setting: Setting, scale: float | None
     ) -> tuple[Fir | Rational, tuple[str, ...]]:
-        """The filter, and what a user should know about how it was read."""
+        """Scale the coefficients into a filter.
+
+        Parameters
+        ----------
+        file
+            What `file` returned.
+        setting
+            Gives the spec's sample rate, to compare with the file's.
+        scale
+            Multiplies the gain. If None, a file's integer taps are scaled and all else is not.
+
+        Returns
+        -------
+        tuple
+            The filter, and what a user should know about how it was read.
+
+        Raises
+        ------
+        BadInputError
+            If a section is unstable.
+        """
         if file is None:
-            return Fir([tap * (scale or 1) for tap in self.taps or []]), ()
+            taps = self.taps or []
+            return Fir([tap * (scale or 1) for tap in taps]), self._unscaled_words(taps)
         given, how = file.to_filter(scale)
         notes = [*file.notes, how]
         if file.sample_rate and setting.sample_rate not in (None, file.sample_rate):
@@ -59,6 +111,21 @@ class _Coefficients(Matched):
                 f"{setting.sample_rate:g} Hz"
             )
         return given, tuple(f"{file.path.name}: {note}" for note in notes)
+
+    def _unscaled_words(self, taps: list[float]) -> tuple[str, ...]:
+        """Warn of integer taps in the spec, which unlike a file's are taken at face value."""
+        if self.scale is not None or any(tap % 1 for tap in taps):
+            return ()
+        gain = peak_gain(np.array(taps))
+        if (scale := unity_scale(gain)) >= 1:
+            return ()
+        return (
+            f"warning: these integer taps have a peak gain of {gain:.6g}, as taps in a spec are "
+            f"not scaled; {self._mend_for_gain(scale)}, or scale = 1 to keep it",
+        )
+
+    def _mend_for_gain(self, scale: float) -> str:
+        return f"set scale = {scale!r} to bring it near 1"
 
 
 class File(_Coefficients):
@@ -110,6 +177,9 @@ class File(_Coefficients):
 
 class Inverse(_Coefficients):
     """The equalizer for an FIR channel, times `scale`."""
+
+    def _mend_for_gain(self, scale: float) -> str:
+        return f"set scale = {1 / scale!r} to make up for it"
 
     def problem(self, setting: Setting) -> Problem:
         channel, notes = self.read(self.file(setting), setting, None)

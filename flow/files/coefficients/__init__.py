@@ -1,6 +1,7 @@
 """Coefficient files: every number is accounted for by its format, or the file is refused."""
 
 from .coefficient_file import CoefficientFile
-from .reading import read_coefficients
+from .contents import ReadAs
+from .reading import SeveralFiltersError, read_coefficients
 
-__all__ = ["CoefficientFile", "read_coefficients"]
+__all__ = ["CoefficientFile", "ReadAs", "SeveralFiltersError", "read_coefficients"]

@@ -10,12 +10,14 @@ from ..limits import MAX_WIDTH, check_taps
 from ..tokens import DECIMAL, are_integers, not_a_number, plain
 from .coefficient_file import CoefficientFile
 from .memory_words import from_words, parse_size, parse_word, stated_scale, written_bits
-from .variables import are_words
+from .names import listed
+from .shapes import are_words
 
 FORMAT = "Xilinx .coe"
 SIGNATURE = re.compile(r"\b(?:coefdata|memory_initialization_vector|radix)\s*=", re.IGNORECASE)
 
 _DATA_KEYS = ("coefdata", "memory_initialization_vector")
+_KNOWN_KEY = re.compile(r"\w*radix|coefficient_width|coefdata|memory_initialization_vector")
 _KEY = re.compile(r"\s*([a-z_]\w*+)\s*=")
 _NUMBER = re.compile(rf"{DECIMAL}|[-+]?(?:nan|inf)")
 # Everything after a semicolon is a comment, unless it is plainly the next statement.
@@ -27,7 +29,17 @@ _Words = list[tuple[int, str]]
 
 def read_coe(path: Path, text: str) -> CoefficientFile:
     """Read radix 2, 10 or 16 integers, or radix 10 reals."""
-    fields = _fields(path, plain(text))
+    # A spreadsheet quotes each line that has a comma, and pads the others with commas.
+    bare = re.sub(r"(?m)^[ ,]+(?=[;a-z])", "", plain(text).replace('"', ""))
+    fields = _fields(path, bare)
+    file = _from_fields(path, fields, stated_scale(text))
+    unused = [key for key in fields if not _KNOWN_KEY.fullmatch(key)]
+    return file.noted(*[f"warning: these keys were not used: {listed(unused)}"] * bool(unused))
+
+
+def _from_fields(path: Path, fields: dict[str, _Words], scale: float | None) -> CoefficientFile:
+    if all(fields.get(key) for key in _DATA_KEYS):
+        raise BadInputError(f"{path}: both {' and '.join(_DATA_KEYS)} have values; keep only one")
     key = next((key for key in _DATA_KEYS if fields.get(key)), None)
     if key is None:
         raise BadInputError(f"{path}: no coefficients found; list them after 'coefdata ='")
@@ -51,10 +63,10 @@ def read_coe(path: Path, text: str) -> CoefficientFile:
                 raise not_a_number(path, line, word)
         taps = np.array(words, dtype=np.float64)
         is_integer = are_words(taps, typed_as_integers=are_integers(words))
-        return CoefficientFile(path, FORMAT, taps, is_integer=is_integer, scale=stated_scale(text))
+        return CoefficientFile(path, FORMAT, taps, is_integer=is_integer, scale=scale)
     values = [parse_word(path, line, word, int(radix), width) for line, word in data]
     written = None if radix == "10" else written_bits(words, int(radix))
-    return from_words(path, FORMAT, values, width=width, written=written, scale=stated_scale(text))
+    return from_words(path, FORMAT, values, width=width, written=written, scale=scale)
 
 
 def _value(fields: dict[str, _Words], key: str) -> str:
@@ -70,6 +82,11 @@ def _fields(path: Path, text: str) -> dict[str, _Words]:
             raise BadInputError(
                 f"{path}, line {line}: a semicolon ends the list; separate values with commas"
             )
+        if re.fullmatch(r"[^;]*[0-9a-f]\s*;(?:\s*[-+]?[0-9][0-9a-f.]*\s*,)+[^g-z]*", content):
+            raise BadInputError(
+                f"{path}, line {line}: values follow the semicolon that ends the list; "
+                "make it a comma"
+            )
         if _DECIMAL_COMMA.match(content):
             raise BadInputError(f"{path}, line {line}: this is a decimal comma; write a point")
         for statement in _COMMENT.sub("", content).split(";"):
@@ -79,6 +96,11 @@ def _fields(path: Path, text: str) -> dict[str, _Words]:
                 words = fields[key[1]] = []
                 statement = statement[key.end() :]
             pieces = statement.replace(",", " ").split()
+            if not fields and pieces and all(map(_NUMBER.fullmatch, pieces)):
+                raise BadInputError(
+                    f"{path}, line {line}: these numbers belong to no key; "
+                    "put them after 'coefdata =', or behind a semicolon"
+                )
             check_taps(path, len(words) + len(pieces))
             words.extend((line, piece) for piece in pieces)
     return fields

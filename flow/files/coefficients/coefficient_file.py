@@ -1,7 +1,7 @@
 """What a coefficient file holds, and the filter that it stands for."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,8 @@ from ....design.errors import BadInputError
 from ....design.network import Fir
 from ....design.rational import Rational
 from ..limits import check_order, check_taps
+from .properties import is_stable, peak_gain, symmetry, trimmed, unity_scale
 
-_SYMMETRY = 1e-9
 _MAGNITUDES = (1e-100, 1e100)
 
 
@@ -21,9 +21,27 @@ _MAGNITUDES = (1e-100, 1e100)
 class CoefficientFile:
     """Either `taps` or `sos`, as the file means them: neither scaled nor trimmed.
 
-    `sos` follows SciPy, with a0 = 1 and the gain folded in. `is_integer` marks taps that are
-    words without a binary point; `width` and `scale` are their width and the value of their
-    LSB, where the file tells. `notes` say what was assumed or skipped.
+    Attributes
+    ----------
+    path, format
+        The file, and its format's name.
+    taps
+        The impulse response of an FIR filter, or None.
+    sos
+        Rows of b0 b1 b2 1 a1 a2 with SciPy's signs and the gain folded in, or None.
+    sample_rate
+        In hertz, where the file states it.
+    notes
+        What was assumed or skipped. A doubt about the result begins with "warning: ".
+    is_integer
+        Whether the taps are words without a binary point.
+    width, scale
+        The bits of such a word and the value of its LSB, where the file tells.
+
+    Raises
+    ------
+    BadInputError
+        If a value is not finite, the filter is zero, or it is beyond the limits.
     """
 
     path: Path
@@ -43,9 +61,9 @@ class CoefficientFile:
             if abs(self.taps).max(initial=0) < _MAGNITUDES[0]:
                 raise BadInputError(f"{self.path}: every tap is zero; export the filter again")
         else:
-            check_order(self.path, 2 * len(self._sections))
-            self._check_rows(self._sections, "section")
-            for number, section in enumerate(self._sections, 1):
+            check_order(self.path, 2 * len(self.sections))
+            self._check_rows(self.sections, "section")
+            for number, section in enumerate(self.sections, 1):
                 if abs(section[:3]).max() < _MAGNITUDES[0]:
                     raise BadInputError(
                         f"{self.path}, section {number}: its numerator or gain is zero; "
@@ -53,7 +71,13 @@ class CoefficientFile:
                     )
 
     def summary(self) -> dict[str, Any]:
-        """The contents and their properties, ready for JSON. The long entry comes last."""
+        """Describe the contents, as `fewtaps inspect --json` prints them.
+
+        Returns
+        -------
+        dict
+            The format, scaling, notes and properties. `taps` or `sos` comes last.
+        """
         scale, reason = self._default_scale()
         common = {
             "format": self.format,
@@ -68,39 +92,53 @@ class CoefficientFile:
                 "count": len(radii),
                 "order": sum(
                     max(int(np.flatnonzero(half)[-1]) for half in section.reshape(2, 3))
-                    for section in self._sections
+                    for section in self.sections
                 ),
                 "max_pole_radius": max(radii),
-                "stable": _first_unstable(self._sections) is None,
-                "sos": self._sections.tolist(),
+                "stable": _first_unstable(self.sections) is None,
+                "sos": self.sections.tolist(),
             }
-        core, leading, trailing = _trimmed(self.taps)
+        core, leading, trailing = trimmed(self.taps)
         words = [int(tap) for tap in self.taps] if self.is_integer else []
         needed = max((max(word, ~word).bit_length() + 1 for word in words), default=None)
         return common | {
             "count": len(self.taps),
-            "symmetry": _symmetry(core),
+            "symmetry": symmetry(core),
             "integer_bits": self.width or needed,
             "leading_zeros": leading,
             "trailing_zeros": trailing,
             "sum": math.fsum(self.taps),
-            "peak_gain": _peak_gain(core),
+            "peak_gain": peak_gain(core),
             "taps": words or self.taps.tolist(),
         }
 
     def to_filter(self, scale: float | None = None) -> tuple[Fir | Rational, str]:
-        """The filter with its gain multiplied by `scale`, and a sentence on what was done.
+        """Scale and trim the contents into the filter to build.
 
-        By default, reals stay as they are, and integer taps are scaled as the file states or
-        else by the power of two that brings their peak gain nearest to 1.
+        Parameters
+        ----------
+        scale
+            Multiplies the gain. By default, reals stay as they are, and integer taps are scaled
+            as the file states or else by the power of two that brings their peak gain nearest
+            to 1.
+
+        Returns
+        -------
+        tuple
+            The filter, and a sentence on what was done.
+
+        Raises
+        ------
+        BadInputError
+            If the scale is zero or not finite, or a section is unstable.
         """
         scale, reason = self._default_scale() if scale is None else (scale, "as requested")
         if not _MAGNITUDES[0] < abs(scale) < _MAGNITUDES[1]:
             raise BadInputError(f"{self.path}: scale must be finite and not zero, not {scale}")
         scaling = _scaling(scale, reason)
         if self.taps is None:
-            return self._rational(scale), f"{_count(len(self._sections), 'section')}, {scaling}."
-        core, leading, trailing = _trimmed(self.taps)
+            return self._rational(scale), f"{_count(len(self.sections), 'section')}, {scaling}."
+        core, leading, trailing = trimmed(self.taps)
         clauses = [
             f"{_count(len(self.taps), 'integer tap' if self.is_integer else 'tap')}, {scaling}"
         ]
@@ -110,8 +148,13 @@ class CoefficientFile:
             clauses.append(f"{_count(trailing, 'trailing zero')} trimmed")
         return Fir(core * scale, delay=leading), "; ".join(clauses) + "."
 
+    def noted(self, *notes: str) -> "CoefficientFile":
+        """The same contents, with these notes added."""
+        return replace(self, notes=(*self.notes, *notes))
+
     @property
-    def _sections(self) -> Floats:
+    def sections(self) -> Floats:
+        """`sos`, for a caller who knows that the file holds sections."""
         assert self.sos is not None
         return self.sos
 
@@ -128,47 +171,29 @@ class CoefficientFile:
             return self.scale, "as the file states"
         if self.taps is None or not self.is_integer:
             return 1.0, "as the file gives them"
-        gain = _peak_gain(self.taps)
-        scale = 2.0 ** -round(math.log2(gain))
+        gain = peak_gain(self.taps)
+        scale = unity_scale(gain)
         return scale, f"for a peak gain of {gain * scale:.4g} (set scale to change it)"
 
     def _pole_radii(self) -> list[float]:
-        return [float(abs(np.roots(section[3:])).max()) for section in self._sections]
+        return [float(abs(np.roots(section[3:])).max()) for section in self.sections]
 
     def _rational(self, scale: float) -> Rational:
-        if (index := _first_unstable(self._sections)) is not None:
+        if (index := _first_unstable(self.sections)) is not None:
             raise BadInputError(
                 f"{self.path}, section {index + 1} is unstable: it has a pole of radius "
                 f"{self._pole_radii()[index]:.6g}; check the signs of a1 and a2, "
                 "and export sections with all their digits"
             )
         try:
-            return Rational.from_sos(self._sections) * Rational([], [], scale)
+            return Rational.from_sos(self.sections) * Rational([], [], scale)
         except BadInputError as error:
             raise BadInputError(f"{self.path}: {error}") from None
 
 
 def _first_unstable(sos: Floats) -> int | None:
-    """The stability triangle is exact where a computed double root is not."""
-    unstable = np.flatnonzero((sos[:, 5] >= 1) | (abs(sos[:, 4]) >= 1 + sos[:, 5]))
+    unstable = np.flatnonzero(~is_stable(sos[:, 4], sos[:, 5]))
     return int(unstable[0]) if len(unstable) else None
-
-
-def _trimmed(taps: Floats) -> tuple[Floats, int, int]:
-    """The taps without zeros at their ends, and how many led and trailed."""
-    first, last = np.flatnonzero(taps)[[0, -1]].tolist()
-    return taps[first : last + 1], first, len(taps) - 1 - last
-
-
-def _symmetry(taps: Floats) -> str:
-    for name, sign in (("symmetric", 1), ("antisymmetric", -1)):
-        if abs(taps - sign * taps[::-1]).max() <= _SYMMETRY * abs(taps).max():
-            return name
-    return "none"
-
-
-def _peak_gain(taps: Floats) -> float:
-    return float(abs(np.fft.rfft(taps, 16 << max(len(taps), 256).bit_length())).max())
 
 
 def _scaling(scale: float, reason: str) -> str:

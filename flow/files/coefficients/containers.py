@@ -5,7 +5,7 @@ import struct
 import warnings
 import zipfile
 import zlib
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,8 @@ from ..limits import MAX_EXPANDED_BYTES, check_container, check_taps
 from ..npy import read_header
 from ..wav import open_wav
 from .coefficient_file import CoefficientFile
-from .variables import Array, from_variables
+from .contents import Array, Contents, Filters, Variable
+from .names import listed
 
 _MAT_HEADER_BYTES = 128
 _MAT_COMPRESSED = 15
@@ -26,17 +27,17 @@ _MAT_NUMBER_TYPES = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13)
 _MAT_NUMERIC = ("double", "single", "int", "uint")
 
 
-def read_npy(path: Path, data: bytes) -> CoefficientFile:
+def read_npy(path: Path, data: bytes) -> Contents:
     """Read one array: taps, b and a, or sections."""
     array = _numeric_array(path, data)
     if array is None:
         raise BadInputError(
             f"{path}: the array holds objects or text, and nothing is unpickled; save plain numbers"
         )
-    return from_variables(path, "NumPy .npy", {"": array})
+    return Contents(path, "NumPy .npy", {"": Variable(array)})
 
 
-def read_npz(path: Path, data: bytes) -> CoefficientFile:
+def read_npz(path: Path, data: bytes) -> Contents:
     """Read an archive's numeric arrays, and pass over pickled ones."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -55,13 +56,13 @@ def read_npz(path: Path, data: bytes) -> CoefficientFile:
     if not contents:
         raise BadInputError(f"{path}: this archive is no .npz; save a spreadsheet as CSV")
     arrays = {name: _numeric_array(path, content) for name, content in contents.items()}
-    numeric = {name: array for name, array in arrays.items() if array is not None}
+    numeric = {name: Variable(array) for name, array in arrays.items() if array is not None}
     if pickled := [name for name in ("b", "a", "sos") if name in arrays and name not in numeric]:
         raise BadInputError(f"{path}: {pickled[0]} is not numeric, and nothing is unpickled")
-    return from_variables(path, "NumPy .npz", numeric)
+    return Contents(path, "NumPy .npz", numeric)
 
 
-def read_mat(path: Path, data: bytes) -> CoefficientFile:
+def read_mat(path: Path, data: bytes) -> Contents:
     """Read the numeric variables of a MAT-file of version 4 to 7."""
     if data.startswith(b"MATLAB 7.3"):
         raise BadInputError(f"{path}: version 7.3 is not supported; save it with the option -v7")
@@ -78,23 +79,52 @@ def read_mat(path: Path, data: bytes) -> CoefficientFile:
         raise
     except Exception as error:  # SciPy reports damage with a dozen unrelated types.
         raise BadInputError(f"{path}: the MAT-file is damaged ({error}); save it again") from None
-    numeric = {name: array for name, array in variables.items() if array.dtype.kind in "iufc"}
     # MATLAB stores whole doubles in integer types, so the type says nothing about the taps.
-    return from_variables(
-        path, "MATLAB .mat", {name: 1.0 * array for name, array in numeric.items()}
-    )
+    numeric = {
+        name: Variable(1.0 * array)
+        for name, array in variables.items()
+        if array.dtype.kind in "iufc"
+    }
+    nested = [name for name, _, kind in listing if kind in ("struct", "cell", "object", "opaque")]
+    if nested and all(variable.values.size < 2 for variable in numeric.values()):
+        raise BadInputError(
+            f"{path}: structs, cells and objects are not read ({listed(nested)}); "
+            "save their coefficients as plain arrays (save -struct)"
+        )
+    notes = (f"warning: not read, being no plain arrays: {listed(nested)}",) if nested else ()
+    return Contents(path, "MATLAB .mat", numeric, notes)
 
 
-def read_wav(path: Path) -> CoefficientFile:
-    """Read an impulse response, with full scale as [-1, 1)."""
+def read_wav(path: Path) -> Filters:
+    """Read an impulse response, with full scale as [-1, 1).
+
+    Parameters
+    ----------
+    path
+        The WAV file.
+
+    Returns
+    -------
+    Filters
+        One filter if the channels are equal, or else "channel 1", "channel 2" and so on.
+
+    Raises
+    ------
+    BadInputError
+        If the file is damaged, or has more frames than the limit on taps.
+    """
     with open_wav(path) as sound:
         check_taps(path, sound.frames)
         samples, rate = sound.read(dtype="float64", always_2d=True), float(sound.samplerate)
-    file = CoefficientFile(path, "WAV impulse response", samples[:, 0].copy(), sample_rate=rate)
     channels = samples.shape[1]
-    if (samples != samples[:, :1]).any():
-        raise BadInputError(f"{path}: its {channels} channels differ; save one as a mono file")
-    return replace(file, notes=(f"its {channels} channels are equal",)) if channels > 1 else file
+    response = partial(CoefficientFile, path, "WAV impulse response", sample_rate=rate)
+    if channels > 1 and (samples != samples[:, :1]).any():
+        return {
+            f"channel {number}": partial(response, taps.copy())
+            for number, taps in enumerate(samples.T, 1)
+        }
+    notes = (f"its {channels} channels are equal",) if channels > 1 else ()
+    return {"": partial(response, samples[:, 0].copy(), notes=notes)}
 
 
 def _numeric_array(path: Path, data: bytes) -> Array | None:

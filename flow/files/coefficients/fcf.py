@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ....design.errors import BadInputError
 from ..limits import MAX_TAPS
-from .coefficient_file import CoefficientFile
+from .contents import Contents
 from .lists import read_list
+from .names import listed, split_name
 
 SIGNATURE = re.compile(r"%\s*coefficient format\s*:\s*(\w+)", re.IGNORECASE)
 
@@ -16,7 +17,7 @@ _DOUBLE = re.compile(r"(?<![\w.-])[0-9a-f]{16}(?![\w.])", re.IGNORECASE)
 _OTHER_WORD = re.compile(r"^[ \t]*+(?![0-9a-f]{16}\b)[0-9a-f]++\s", re.IGNORECASE | re.MULTILINE)
 
 
-def read_fcf(path: Path, text: str) -> CoefficientFile:
+def read_fcf(path: Path, text: str) -> Contents:
     """Read a numerator, with or without a denominator, or sections and their scale values."""
     stated = SIGNATURE.search(text)
     notation = stated[1].lower() if stated else "decimal"
@@ -28,7 +29,18 @@ def read_fcf(path: Path, text: str) -> CoefficientFile:
             f"{path}: these {notation} words are not double-precision numbers; "
             "export the filter with the format Decimal"
         )
-    return replace(read_list(path, text), format="MATLAB .fcf")
+    contents = read_list(path, text, heed_comments=False)
+    unknown = [
+        name
+        for name, variable in contents.variables.items()
+        if name and variable.values.size > 1 and split_name(name).role is None
+    ]
+    if unknown:
+        raise BadInputError(
+            f"{path}: {listed(unknown)} is no part of a direct form; convert the filter to "
+            "direct form or second-order sections, and export that"
+        )
+    return replace(contents, format="MATLAB .fcf")
 
 
 def _decimal(word: re.Match[str]) -> str:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,17 @@ from ..columns import has_axis, names_axis
 from ..decimal_marks import check_grouping, has_decimal_commas
 from ..limits import MAX_TITLE_LINES, check_numbers
 from ..tokens import Row, Tokenizer, are_integers, not_a_number
-from .coefficient_file import CoefficientFile
+from .contents import Array, Contents, Variable
+from .headings import with_headings_as_labels
 from .memory_words import from_words, parse_word, written_bits
-from .variables import Array, are_b_and_a, are_sections, from_variables, role
+from .names import listed, role, split_name
+from .properties import symmetry
+from .shapes import are_b_and_a, are_sections, is_vector
 
 FORMAT = "number list"
 
 _SECTION = ("b0", "b1", "b2", "a0", "a1", "a2")
+_RESPONSE = re.compile(r"freq|\bhz\b|\bdb\b|^(?:im|imag|imaginary)\b|^phase$")
 _PAGE = re.compile(r"columns? [0-9]+(?: (?:through|and|to) [0-9]+)?:?")
 
 
@@ -31,18 +36,63 @@ class _List:
     rows: list[Row] = field(default_factory=list)
     factor: float | None = None
     is_paged: bool = False
+    notes: list[str] = field(default_factory=list)
 
 
-def read_list(path: Path, text: str) -> CoefficientFile:
-    """Read the filter from whatever lists of numbers the text holds."""
+def read_list(path: Path, text: str, *, heed_comments: bool = True) -> Contents:
+    """Read whatever lists of numbers a text holds.
+
+    Parameters
+    ----------
+    path, text
+        The file, and what it holds.
+    heed_comments
+        Whether a comment among bare numbers may be the label of those below it.
+
+    Returns
+    -------
+    Contents
+        Each list, or each named column of a table, under its name.
+
+    Raises
+    ------
+    BadInputError
+        If a word is no number, a table is ragged, or a label leaves its numbers' meaning open.
+    """
     check_numbers(path, text)
+    labelled, labels = with_headings_as_labels(text) if heed_comments else (text, [])
+    roles = [split_name(label).role for label in labels]
+    is_telling = any(role not in (None, "b", "sos") for role in roles)
+    if not is_telling:
+        with suppress(*[BadInputError] * bool(labels)):
+            contents = _contents(path, text)
+            # Symmetry, or the shape of sections, shows that the comments stand within one list.
+            if not labels or all(_is_whole(entry.values) for entry in contents.variables.values()):
+                return contents
+    contents = _contents(path, labelled)
+    for name, variable in contents.variables.items():
+        if not name or (variable.values.size == 1 and split_name(name).role is None):
+            raise BadInputError(
+                f"{path}: comments part the numbers into lists ({listed(contents.variables)}), "
+                "and it is not known what each one is; label them b, a, gain and fs, or set "
+                'read_as = "taps" (--read-as) if they are all taps'
+            )
+    return contents
+
+
+def _is_whole(array: Array) -> bool:
+    is_taps = is_vector(array) and np.isfinite(array).all()
+    return are_sections(array) or (bool(is_taps) and symmetry(1.0 * array.ravel()) != "none")
+
+
+def _contents(path: Path, text: str) -> Contents:
     tokenizer = Tokenizer(path, decimal_comma=has_decimal_commas(path, [text]))
     lists, skipped = _lists(path, tokenizer.rows(text))
     notes = [f"skipped the text on line {skipped[0]}"] if len(skipped) == 1 else []
     if len(skipped) > 1:
         notes.append(f"skipped {len(skipped)} lines of text, the first on line {skipped[0]}")
 
-    variables: dict[str, Array] = {}
+    variables: dict[str, Variable] = {}
     for entry in _joined(path, lists):
         for name, array in _variables(path, entry).items():
             if name in variables:
@@ -50,9 +100,20 @@ def read_list(path: Path, text: str) -> CoefficientFile:
                     f"{path}, line {entry.rows[0].line}: a second {name or 'list'} begins; "
                     "keep one filter in a file"
                 )
-            variables[name] = array
-    file = from_variables(path, FORMAT, variables)
-    return replace(file, notes=(*notes, *file.notes))
+            variables[name] = Variable(array, notes=tuple(entry.notes))
+    for name in variables:
+        if (
+            split_name(name).role in ("z", "p")
+            and not role(name)
+            and variables[name].values.size > 1
+        ):
+            raise BadInputError(
+                f"{path}: {name[:40]} may be roots, or the coefficients of a polynomial; "
+                "give b and a with a0 = 1, or zeros, poles and gain"
+            )
+    if re.search(r"^\W*restype\b", text, re.IGNORECASE | re.MULTILINE):
+        variables.pop("gain", None)  # GNU Radio's design gain is already in the taps.
+    return Contents(path, FORMAT, variables, tuple(notes))
 
 
 def _lists(path: Path, rows: Iterable[Row]) -> tuple[list[_List], list[int]]:
@@ -64,7 +125,7 @@ def _lists(path: Path, rows: Iterable[Row]) -> tuple[list[_List], list[int]]:
             current.is_paged = True
         elif row.words[1:] == ("*",) and row.words[0][0] == "1" and "x" not in text:
             current.factor = float(row.words[0])
-        elif row.words and not row.label and role(text) in ("a", "b", "sos", "gain"):
+        elif row.words and not row.label and _is_label(text):
             lists.append(_List(text))
         elif row.words:
             if _is_running(current):
@@ -80,11 +141,20 @@ def _lists(path: Path, rows: Iterable[Row]) -> tuple[list[_List], list[int]]:
             if _is_running(current) and row.cells and not (row.depth or role(row.label)):
                 raise not_a_number(path, row.line, row.label)
             lists.append(_List(row.label, rows=[row] if row.cells else []))
-        elif _is_title(current):
+        elif _is_title(current) or (split_name(current.name).role == "rate" and current.rows):
             lists.append(_List("", rows=[row]))
         else:
             current.rows.append(row)
     return [entry for entry in lists if entry.rows], skipped
+
+
+def _is_label(text: str) -> bool:
+    """Whether a line of text names the numbers below it, and is no mere title."""
+    is_part = (
+        len(text.split()) <= 3 and split_name(text).role == "rate" and not re.search("[0-9]", text)
+    )
+    is_half = re.fullmatch(r"(?:numerator|denominator) coef\w+", text)
+    return bool(is_part or is_half) or role(text) in ("a", "b", "sos", "gain")
 
 
 def _is_running(entry: _List) -> bool:
@@ -148,13 +218,18 @@ def _variables(path: Path, entry: _List) -> dict[str, Array]:
     width = widths[0]
 
     if len(header) == width > 1 and not first.depth:
-        if set(header) == set(_SECTION) - {"a0"}:
-            raise _unknown_signs(path)
-        if set(header) == set(_SECTION) and is_even:
-            order = [header.index(name) for name in _SECTION]
+        if set(header) | {"a0"} == set(_SECTION) and is_even:
+            order = [header.index(name) for name in _SECTION if name in header]
             return {"sos": _array(path, entry, table)[:, order]}
         if "b" in map(role, header) and (is_even or _is_short_a(widths)):
-            return {name: _column(path, entry, table, index) for index, name in enumerate(header)}
+            return _columns(path, entry, table, header)
+        if any(map(_RESPONSE.search, header)):
+            raise BadInputError(
+                f"{path}: the columns {listed(header)} are a frequency response or complex "
+                "values, not a real filter's coefficients; export the impulse response"
+            )
+        if is_even and len(table) > 1 and not are_sections(_array(path, entry, table)):
+            return _columns(path, entry, table, header)
 
     is_wrapped = first.wraps or entry.is_paged
     if is_even:
@@ -198,6 +273,14 @@ def _is_short_a(widths: list[int]) -> bool:
     return widths[0] == 2 and widths == sorted(widths, reverse=True)
 
 
+def _columns(
+    path: Path, entry: _List, table: list[tuple[str, ...]], header: tuple[str, ...]
+) -> dict[str, Array]:
+    if len(set(header)) < len(header):
+        raise BadInputError(f"{path}: two columns have one name ({listed(header)}); rename one")
+    return {name: _column(path, entry, table, index) for index, name in enumerate(header)}
+
+
 def _column(path: Path, entry: _List, table: list[tuple[str, ...]], index: int) -> Array:
     return _array(path, entry, [cells[index : index + 1] for cells in table if len(cells) > index])
 
@@ -207,8 +290,9 @@ def _array(path: Path, entry: _List, table: list[tuple[str, ...]]) -> Array:
     if hexadecimal := [cell for cell in cells if "x" in cell]:
         line = entry.rows[0].line
         words = [parse_word(path, line, cell, 16 if "x" in cell else 10) for cell in cells]
-        taps = from_words(path, FORMAT, words, written=written_bits(hexadecimal, 16)).taps
-        array = np.array(taps)
+        file = from_words(path, FORMAT, words, written=written_bits(hexadecimal, 16))
+        entry.notes += [note for note in file.notes if note not in entry.notes]
+        array = np.array(file.taps)
     else:
         check_grouping(path, cells)
         array = np.array(cells, dtype=np.float64)

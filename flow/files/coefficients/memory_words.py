@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,10 @@ _WORD = {
         (16, "(?:0x)?", "0-9a-f"),
     )
 }
+_WIDTH = re.compile(
+    r"^\W*(?:word|data|coefficient)?[ _]?width *[=:] *([0-9]{1,2})(?: bits)?\W*$",
+    re.IGNORECASE | re.MULTILINE,
+)
 _SCALE = re.compile(r"tap = word \* 2\^(-?[0-9]{1,3})\b", re.IGNORECASE)
 
 
@@ -33,14 +38,50 @@ def stated_scale(text: str) -> float | None:
     return 2.0 ** int(match[1]) if match else None
 
 
+def stated_width(text: str) -> int | None:
+    """The bits of a word, if a comment such as `// width = 18` states them."""
+    match = _WIDTH.search(text)
+    return int(match[1]) if match and 1 <= int(match[1]) <= MAX_WIDTH else None
+
+
+def signed(word: int, width: int) -> int:
+    """The value of a word of `width` bits, read as two's complement."""
+    return word - (1 << width) if word >= 1 << width - 1 else word
+
+
 def parse_word(path: Path, line: int, word: str, radix: int, width: int | None = None) -> int:
-    """The value of a lower-case word, which must fit `width` bits as signed or as unsigned."""
+    """Read one word of a memory.
+
+    Parameters
+    ----------
+    path, line
+        Where the word stands, for messages.
+    word
+        Its digits in lower case, perhaps with a sign.
+    radix
+        2, 8, 10 or 16.
+    width
+        The bits that it must fit, as signed or as unsigned. Its sign may fill its first digit.
+
+    Returns
+    -------
+    int
+        The value, negative only if the word has a minus sign or an extended sign.
+
+    Raises
+    ------
+    BadInputError
+        If a digit is wrong, or the word does not fit.
+    """
     if not _WORD[radix].fullmatch(word):
         raise BadInputError(
             f"{path}, line {line}: {word[:40]!r} is not an integer of radix {radix}; "
             "correct the word or the radix"
         )
     value, bits = int(word, radix), width or MAX_WIDTH
+    if radix != 10 and value >= 1 << bits:
+        extended = signed(value, written_bits([word], radix))
+        value = extended if -(1 << bits - 1) <= extended < 0 else value
     if not -(1 << bits - 1) <= value < 1 << bits:
         raise BadInputError(
             f"{path}, line {line}: {word[:40]} does not fit {bits} bits; "
@@ -71,21 +112,42 @@ def from_words(
     written: int | None = None,
     scale: float | None = None,
 ) -> CoefficientFile:
-    """Read words as two's complement of `width` bits.
+    """Read words as two's complement taps.
 
-    With no `width`, words that bear no minus sign have theirs inferred. `written` is the number
-    of bits that their digits spell out, or None for decimals.
+    Parameters
+    ----------
+    path, format
+        The file, and its format's name.
+    words
+        The values, signed or unsigned.
+    width
+        The bits of a word. If None, words that bear no minus sign have theirs inferred.
+    written
+        The bits that the words' digits spell out, or None for decimals.
+    scale
+        The value of a word's LSB, if the file states it.
+
+    Returns
+    -------
+    CoefficientFile
+        Integer taps, with a note of any width that was inferred.
+
+    Raises
+    ------
+    BadInputError
+        If two widths are about as likely, and give different taps.
     """
     notes = []
     if width is None and min(words, default=-1) >= 0:
-        width = _inferred_width(words, written)
+        width, rival = _inferred_width(path, words, written)
         if width:
             notes.append(f"the file states no width; read as {width}-bit two's complement")
-    signed = _signed(words, width) if width else words
+        if rival:
+            notes.append(f"warning: {rival} would give other taps; state the width if so")
     return CoefficientFile(
         path,
         format,
-        taps=np.array(signed, dtype=np.float64),
+        taps=np.array([signed(word, width) for word in words] if width else words, np.float64),
         notes=tuple(notes),
         is_integer=True,
         width=width,
@@ -93,22 +155,41 @@ def from_words(
     )
 
 
-def _signed(words: Sequence[int], width: int) -> list[int]:
-    return [word - (1 << width) if word >= 1 << width - 1 else word for word in words]
-
-
-def _inferred_width(words: Sequence[int], written: int | None) -> int | None:
+def _inferred_width(
+    path: Path, words: Sequence[int], written: int | None
+) -> tuple[int | None, str | None]:
     """Five hex digits may hold 17 to 20 bits: is 3FFF5 a small negative tap or a large one?
 
-    Read as unsigned, a filter with negative taps jumps by its whole range at each change of
-    sign. So the narrower width is taken only if it makes the taps much smoother.
+    Read too wide, a filter jumps by its whole range at each change of sign, so the right width
+    makes it much smoother. But so does a width that turns a positive main lobe negative. What
+    tells them apart is that a main lobe is one run of large words, and negative taps are several.
+
+    Returns the width, and another reading if one is likely too.
     """
     narrowest = max(words).bit_length()
-    if narrowest < 8 or (written and not written - 4 < narrowest < written):
-        return written
-    signed = _signed(words, narrowest)
-    is_smoother = max(signed) > 0 and 2 * _variation(signed) < _variation(words)
-    return narrowest if is_smoother else written
+    if narrowest < 8:
+        return written, None
+    narrow = [signed(word, narrowest) for word in words]
+    runs = sum(is_negative for is_negative, _ in groupby(word < 0 for word in narrow))
+    if narrowest == written:
+        is_lobe = runs == 1 and 1.5 * _variation(words) < _variation(narrow)
+        return written, "unsigned words" if is_lobe else None
+    if max(narrow) <= 0 or 2 * _variation(narrow) >= _variation(words):
+        return written, None
+
+    # Words are seldom one bit short of whole bytes, but positive words often are.
+    is_usual = narrowest % 8 != 7
+    is_antisymmetric = narrow == [-word for word in reversed(narrow)]
+    if is_antisymmetric or runs >= (2 if is_usual else 4):
+        return narrowest, None
+    if runs == 1 and (written is None or written % 8 == 0 or narrowest % 2):
+        return written, f"{narrowest}-bit two's complement" if narrowest % 2 == 0 else None
+    raise BadInputError(
+        f"{path}: the words may be positive, or two's complement of {narrowest} bits, where "
+        f"{max(words):X} is {signed(max(words), narrowest)}; state the width, with "
+        "'coefficient_width = N;' in a .coe or a line '// width = N' in a memory file, "
+        "or write signed decimals"
+    )
 
 
 def _variation(words: Sequence[int]) -> float:

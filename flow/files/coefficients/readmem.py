@@ -7,7 +7,7 @@ from ....design.errors import BadInputError
 from ..limits import check_taps
 from ..tokens import plain
 from .coefficient_file import CoefficientFile
-from .memory_words import from_words, parse_word, stated_scale, written_bits
+from .memory_words import from_words, parse_word, stated_scale, stated_width, written_bits
 
 SUFFIXES = (".hex", ".mem", ".memh", ".memb", ".vmem", ".mif")
 
@@ -40,7 +40,7 @@ def read_memory(path: Path, text: str) -> CoefficientFile:
     radix = 2 if is_binary else 16
 
     memory: dict[int, int] = {}
-    address = 0
+    address, width = 0, stated_width(text)
     for line, content in enumerate(bare.split("\n"), 1):
         for word in content.split():
             if "-" in word:
@@ -52,15 +52,22 @@ def read_memory(path: Path, text: str) -> CoefficientFile:
                 address = parse_word(path, line, word[1:], 16)
             else:
                 check_taps(path, address + 1)
-                memory[address] = parse_word(path, line, word, radix)
+                if address in memory:
+                    raise BadInputError(
+                        f"{path}, line {line}: address {address:X} is set twice; keep one word"
+                    )
+                memory[address] = parse_word(path, line, word, radix, width)
                 address += 1
-    return from_words(
+    file = from_words(
         path,
         "$readmemb words" if is_binary else "$readmemh words",
         [memory.get(place, 0) for place in range(max(memory, default=-1) + 1)],
+        width=width,
         written=written_bits(words, radix),
         scale=stated_scale(text),
     )
+    missing = max(memory) + 1 - len(memory)
+    return file.noted(*[f"no word for {missing} of the addresses; read as 0"] * bool(missing))
 
 
 def _bare(text: str) -> str:

@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from scipy import signal
 from fewtaps.design.errors import BadInputError
 from fewtaps.flow.files.coefficients import read_coefficients
 from fewtaps.flow.files.limits import MAX_EXPANDED_BYTES, MAX_ORDER, MAX_TAPS
+from fewtaps.flow.files.signals import open_signal
 
 FREQUENCIES = np.linspace(0, 0.5, 9)
 B, A = signal.butter(5, 0.3)
@@ -28,6 +30,9 @@ Z, P, K = signal.butter(5, 0.3, output="zpk")
         {"z": Z, "p": P, "k": K},
         {"SOS": SOS * [2, 2, 2, 1, 1, 1], "G": [0.5, 0.5, 0.5, 1]},
         {"lowpass": SOS},
+        {"b_lp": B, "a_lp": A},
+        {"b": B, "a": A, "sos": SOS, "z": Z, "p": P, "k": K},
+        {"b": B, "a": A, "x": np.arange(9.0)},
     ],
 )
 def test_forms_of_one_filter(tmp_path: Path, suffix: str, variables: dict[str, Any]) -> None:
@@ -91,5 +96,62 @@ def test_wav_impulse_response(tmp_path: Path) -> None:
     file = read_coefficients(path)
     assert (file.summary()["taps"], file.sample_rate) == ([0.5, -0.25], 44100)
     soundfile.write(path, [[0.5, 0.25]], 44100)
-    with pytest.raises(BadInputError, match="channels differ"):
+    with pytest.raises(BadInputError, match="among channel 1, channel 2"):
         read_coefficients(path)
+    assert read_coefficients(path, select="2").summary()["taps"] == [0.25]
+
+
+def test_a_gain_beside_the_coefficients_is_applied(tmp_path: Path) -> None:
+    path = tmp_path / "a.mat"
+    scipy.io.savemat(path, {"B": [1, 2, 1], "A": [1, -0.5, 0.25], "g": 0.1875})
+    assert read_coefficients(path).summary()["sos"] == [[0.1875, 0.375, 0.1875, 1, -0.5, 0.25]]
+    stages = {"B": [[1, 2, 1]] * 2, "A": [[1, -0.5, 0.25], [1, -0.25, 0.5]], "g": 1 / 32}
+    scipy.io.savemat(path, stages)
+    assert read_coefficients(path).summary()["sos"] == [
+        [1 / 32, 2 / 32, 1 / 32, 1, -0.5, 0.25],
+        [1, 2, 1, 1, -0.25, 0.5],
+    ]
+    scipy.io.savemat(path, {"h": [0.5, 1, 0.5], "gain": 0.5})
+    assert read_coefficients(path).summary()["taps"] == [0.25, 0.5, 0.25]
+
+
+@pytest.mark.parametrize(
+    ("variables", "message"),
+    [
+        ({"k": [0.5, -0.25], "v": [0.1, 0.2, 0.1]}, "lattice"),
+        ({"K": [0.5, -0.25, 0.125]}, "lattice"),
+        ({"A": np.eye(2) / 2, "B": [1, 0], "C": [0, 1], "D": 0}, "state-space"),
+        ({"Hd": {"b": [0.5, 0.5]}}, "structs"),
+        ({"den": [1, -0.5, 0.25]}, "only part of a filter"),
+        ({"b": B, "a": A, "sos": 2 * SOS * [2, 2, 2, 1, 1, 1]}, "among sos, b"),
+    ],
+)
+def test_other_structures_are_named(tmp_path: Path, variables: dict, message: str) -> None:
+    scipy.io.savemat(tmp_path / "a.mat", variables)
+    with pytest.raises(BadInputError, match=message):
+        read_coefficients(tmp_path / "a.mat")
+
+
+@pytest.mark.parametrize("container", ["WAV", "RF64"])
+@pytest.mark.parametrize("kept", [10, 30, -100, -1])
+def test_a_wav_that_is_cut_short_is_damaged(tmp_path: Path, container: str, kept: int) -> None:
+    path = tmp_path / "a.wav"
+    soundfile.write(path, np.full(200, 0.25), 8000, format=container)
+    assert open_signal(path, bits=16).frames == 200
+    path.write_bytes(path.read_bytes()[:kept])
+    for read in (read_coefficients, partial(open_signal, bits=16)):
+        with pytest.raises(BadInputError, match="WAV file is damaged"):
+            read(path)
+
+
+def test_a_wav_header_must_count_all_samples_or_leave_them_open(tmp_path: Path) -> None:
+    path = tmp_path / "a.wav"
+    soundfile.write(path, np.full(200, 0.25), 8000)
+    data = path.read_bytes()
+    for sound in (data + b"LIST\4\0\0\0INFO", data[:40] + b"\xff" * 4 + data[44:]):
+        path.write_bytes(sound)
+        assert read_coefficients(path).summary()["taps"] == [0.25] * 200
+    for size in (0, 100):
+        path.write_bytes(data[:40] + size.to_bytes(4, "little") + data[44:])
+        with pytest.raises(BadInputError, match=f"damaged.*counts {size} of its 400 bytes"):
+            read_coefficients(path)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fewtaps.design.errors import BadInputError
 from fewtaps.flow.files.coefficients import CoefficientFile
-from fewtaps.flow.files.export import coe_text, csv_text, mif_text
+from fewtaps.flow.files.export import coe_text, csv_text, export_warnings, mif_text
 
 Read = Callable[[str, str | bytes], CoefficientFile]
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=50)
@@ -28,6 +28,10 @@ MIF = "DEPTH = 4; WIDTH = 10;\nADDRESS_RADIX = HEX; DATA_RADIX = %s;\nCONTENT BE
         ("a.mif", MIF % ("UNS", "0 : 1012 0 300 1012;")),
         ("a.mif", "1111110100\n0000000000\n0100101100\n1111110100\n"),
         ("a.hex", "// 18 bits\n3_FFF4\n@2 0012C /* last */ 3FFF4"),
+        ("a.coe", "radix=16;\nCoefficient_Width=10;\ncoefdata=FF4,000,12C,FF4;"),
+        ("a.csv", 'radix=10;,\r\ncoefdata=,\r\n"-12,",\r\n"0,",\r\n"300,",\r\n-12;,'),
+        ("a.hex", "// width = 10\nFFF4 0000 012C 03F4"),
+        ("a.mem", "0003FFF4 00000000 0000012C 0003FFF4"),
         ("a.txt", "FFF4\n0000\n012C\nFFF4"),
     ],
 )
@@ -37,8 +41,24 @@ def test_spellings_of_one_memory(read: Read, name: str, text: str) -> None:
     assert file.summary()["taps"] == WORDS
 
 
-def test_positive_words_are_not_taken_for_narrower_negative_ones(read: Read) -> None:
-    assert read("a.hex", "1000 3000 7FFF 3000").summary()["taps"] == [4096, 12288, 32767, 12288]
+@pytest.mark.parametrize(
+    "words", ["1000 3000 7FFF 3000", "0400 7800 0400", "7FFF 0000 0000 2000", "0200 3C00 3C00 0200"]
+)
+def test_positive_words_are_not_taken_for_narrower_negative_ones(read: Read, words: str) -> None:
+    taps = [int(word, 16) for word in words.split()]
+    assert read("a.hex", words).summary()["taps"] == taps
+    assert read("a.coe", f"radix=16; coefdata={words};").summary()["taps"] == taps
+    decimals = f"memory_initialization_vector={' '.join(map(str, taps))};"
+    assert read("a.coe", decimals).summary()["taps"] == taps
+
+
+def test_a_coe_too_long_for_the_fir_compiler_says_so(read: Read) -> None:
+    assert export_warnings(np.ones(2048)) == []
+    assert "FIR Compiler" not in coe_text(np.ones(2048))
+    (warning,) = export_warnings(np.ones(2049))
+    assert "2,049 taps" in warning
+    assert "; Warning: 2,049 taps, and AMD's FIR Compiler" in coe_text(np.ones(2049))
+    assert read("a.coe", coe_text(np.ones(2049))).summary()["count"] == 2049
 
 
 @pytest.mark.parametrize(
@@ -54,6 +74,12 @@ def test_positive_words_are_not_taken_for_narrower_negative_ones(read: Read) -> 
         ("a.mif", MIF % ("REAL", "0 : 1;"), "DATA_RADIX"),
         ("a.mif", MIF.replace("4", "99999999999") % ("HEX", "0 : 1;"), "DEPTH"),
         ("a.hex", "@FFFFFFFF 0001", "limit"),
+        ("a.hex", "00400 3F800 00400", "positive, or two's complement of 18 bits"),
+        ("a.hex", "7FFF 0000 7000 0000 2000", "positive, or two's complement of 15 bits"),
+        ("a.hex", "0001 0002 @1 0003", "set twice"),
+        ("a.coe", "radix=10;\ncoefdata=1,2; 3,4;", "follow the semicolon"),
+        ("a.coe", "1,2\nradix=10;\ncoefdata=1,2;", "belong to no key"),
+        ("a.coe", "radix=16;\ncoefficient_width=18;\ncoefdata=7FFF5;", "does not fit 18 bits"),
         ("a.hex", ":00000001FF", "Intel HEX"),
     ],
 )
