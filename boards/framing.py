@@ -23,5 +23,15 @@ BUFFER_BYTES = 255
 
 
 def bytes_per_word(bits: int) -> int:
-    """How many bytes carry a word of this width."""
+    """How many bytes carry a word over the link.
+
+    Parameters
+    ----------
+    bits : int
+        The word's width.
+
+    Returns
+    -------
+    int
+    """
     return 1 - (LAST_BITS - bits) // LEADING_BITS

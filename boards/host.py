@@ -17,7 +17,7 @@ from .tools import require
 _PATIENCE_SECONDS = 2
 
 
-class Port(Protocol):
+class SerialPort(Protocol):
     """What is needed of a serial port. `read` may give fewer bytes, and none after a timeout."""
 
     def write(self, data: bytes, /) -> object: ...
@@ -25,9 +25,24 @@ class Port(Protocol):
 
 
 class Link:
-    """Runs words through a board as `Model` runs them, starting from rest."""
+    """Runs words through a board as the bit-true model runs them. It first resets the board.
 
-    def __init__(self, port: Port, graph: Graph, channels: int) -> None:
+    Parameters
+    ----------
+    port : SerialPort
+        The open port.
+    graph : Graph
+        The filter in the board's bitstream.
+    channels : int
+        That filter's channels.
+
+    Raises
+    ------
+    FewtapsError
+        If the board does not echo the reset.
+    """
+
+    def __init__(self, port: SerialPort, graph: Graph, channels: int) -> None:
         self._port, self._graph, self._channels = port, graph, channels
         self._frames_sent = 0
         port.write(bytes([RESET]))
@@ -37,7 +52,25 @@ class Link:
         raise FewtapsError("the board's answer makes no sense; load this build's bitstream")
 
     def run(self, words: Words) -> Words:
-        """The outputs for these inputs, a column for each channel."""
+        """Filter the next samples. The board keeps its state between calls.
+
+        Parameters
+        ----------
+        words : ndarray
+            Raw input words, with a column for each channel.
+
+        Returns
+        -------
+        ndarray
+            Raw output words, with a column for each channel.
+
+        Raises
+        ------
+        BadInputError
+            If the columns are not as many as the channels.
+        FewtapsError
+            If the board falls silent, restarts or loses bytes.
+        """
         if words.shape[1] != self._channels:
             raise BadInputError(
                 f"the signal has {words.shape[1]} channels, and the board's filter "
@@ -73,8 +106,26 @@ class Link:
 
 
 @contextmanager
-def open_port(name: str) -> Iterator[Port]:
-    """The serial port of this name, with nothing waiting in it."""
+def open_port(name: str) -> Iterator[SerialPort]:
+    """Open a board's serial port for the length of a ``with`` block.
+
+    Parameters
+    ----------
+    name : str
+        The system's name for it, such as /dev/ttyUSB1.
+
+    Yields
+    ------
+    SerialPort
+        With nothing waiting in it.
+
+    Raises
+    ------
+    BadInputError
+        If it cannot be opened.
+    FewtapsError
+        If pyserial is not installed.
+    """
     require("serial")
     import serial
 

@@ -18,7 +18,19 @@ from .tools import require
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The text of a Verilog file, whose module `name` computes `graph`."""
+    """A filter's Verilog, and what a top level must know about it.
+
+    Attributes
+    ----------
+    name : str
+        The module's.
+    verilog : str
+        The text of its file.
+    graph : Graph
+        What it computes, which sets the widths of its ports.
+    channels : int
+        How many take turns.
+    """
 
     name: str
     verilog: str

@@ -16,9 +16,18 @@ from .uart import Receiver, Transmitter
 
 
 class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
-    """Speaks the protocol of `framing` on `rx` and `tx`, with bits of `divisor` clocks.
+    """A filter that speaks the protocol of `framing` on `rx` and `tx`.
 
-    It instantiates the Verilog module `name`, which computes `graph`.
+    Parameters
+    ----------
+    name : str
+        The Verilog module to instantiate.
+    graph : Graph
+        What that module computes.
+    channels : int
+        Its channels.
+    divisor : int
+        The clocks in one bit on the line.
     """
 
     def __init__(self, name: str, graph: Graph, channels: int, divisor: int) -> None:

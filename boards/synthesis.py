@@ -13,6 +13,7 @@ from ..hdl.chips import OpenToolchain
 from .catalogue import Board
 from .mapping import NETLIST_FILE, map_module
 from .project import Source, project_files
+from .timing import CriticalPath, Json, critical_path, untimed_dsps
 from .tools import ToolError, run_tool
 
 _PLACED_AS = {"DSP": "dsps", "MULT18": "dsps", "_RAM": "brams", "16KD": "brams", "_FF": "ffs"}
@@ -20,15 +21,30 @@ _PLACED_AS = {"DSP": "dsps", "MULT18": "dsps", "_RAM": "brams", "16KD": "brams",
 
 @dataclass(frozen=True)
 class Synthesis:
-    """`used` counts the filter alone, by `RESOURCES`. `lacking` holds the (needed, available)
-    of each that ran out, with the UART where that tipped the balance.
+    """What became of a filter on a board.
 
-    `fmax_mhz` is None where nothing was routed. `files` holds a bitstream or a Vivado project.
+    Attributes
+    ----------
+    used : dict
+        How much the filter alone takes of each of `RESOURCES`.
+    lacking : dict
+        The (needed, available) of each resource that ran out, with the UART where that tipped
+        the balance.
+    fmax_mhz : float or None
+        The highest clock by nextpnr's timing. None where nothing was routed.
+    critical_path : CriticalPath or None
+        The path that sets it.
+    untimed_dsps : int
+        DSP blocks whose own delay nextpnr leaves out. With any, `fmax_mhz` may be too high.
+    files : dict
+        A bitstream or a Vivado project, by file name.
     """
 
     used: dict[str, int]
     lacking: dict[str, tuple[int, int]]
     fmax_mhz: float | None = None
+    critical_path: CriticalPath | None = None
+    untimed_dsps: int = 0
     files: dict[str, str | bytes] = field(default_factory=dict)
 
 
@@ -39,7 +55,29 @@ def synthesize(
     bitstream: bool = False,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Synthesis:
-    """Map the filter, and then place and route it behind a UART if open tools can."""
+    """Map the filter, and then place and route it behind a UART if open tools can.
+
+    Parameters
+    ----------
+    source : Source
+        The filter.
+    board : Board
+        The board.
+    bitstream : bool
+        Whether to pack one. None is packed for a design slower than the board's clock.
+    progress : callable
+        Takes a line of text as each step starts.
+
+    Returns
+    -------
+    Synthesis
+        Also where the design does not fit.
+
+    Raises
+    ------
+    FewtapsError
+        If the extra ``fpga`` is not installed, or a tool fails for another reason than room.
+    """
     project, route = project_files(source, board), board.family.route
     with tempfile.TemporaryDirectory(prefix="fewtaps") as temporary:
         folder = Path(temporary)
@@ -55,11 +93,18 @@ def synthesize(
             return replace(result, files={f"vivado/{k}": text for k, text in project.items()})
         progress("placing and routing with nextpnr")
         try:
-            result = replace(result, fmax_mhz=_routed(folder, source, board, route))
+            timing = _routed(folder, source, board, route)
         except ToolError as error:
             if lacking := _overused(error.log):
                 return replace(result, lacking=lacking)
             raise
+        netlist = json.loads((folder / NETLIST_FILE).read_text())["modules"][source.top]
+        result = replace(
+            result,
+            fmax_mhz=float(min(clock["achieved"] for clock in timing["fmax"].values())),
+            critical_path=critical_path(timing, netlist, source.verilog),
+            untimed_dsps=untimed_dsps(netlist),
+        )
         if bitstream and (result.fmax_mhz or 0) >= board.clock_mhz:
             run_tool(folder, *route.packer, "routed.txt", "packed")
             name = f"{source.name}_{board.name}.{route.suffix}"
@@ -67,7 +112,8 @@ def synthesize(
         return result
 
 
-def _routed(folder: Path, source: Source, board: Board, route: OpenToolchain) -> float:
+def _routed(folder: Path, source: Source, board: Board, route: OpenToolchain) -> Json:
+    """Place and route the netlist, and return nextpnr's report."""
     arguments = (
         *board.device,
         *("--json", NETLIST_FILE, f"--{route.pins}", f"{source.top}.{route.pins}"),
@@ -79,8 +125,8 @@ def _routed(folder: Path, source: Source, board: Board, route: OpenToolchain) ->
         if not route.tuning or _overused(error.log):
             raise
         run_tool(folder, route.placer, *arguments)
-    clocks = json.loads((folder / "timing.json").read_text())["fmax"]
-    return float(min(clock["achieved"] for clock in clocks.values()))
+    report: Json = json.loads((folder / "timing.json").read_text())
+    return report
 
 
 def _overused(log: str) -> dict[str, tuple[int, int]]:

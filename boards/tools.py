@@ -19,7 +19,15 @@ _PACKAGES = {
 
 
 class ToolError(FewtapsError):
-    """A tool gave up. `log` is all that it printed."""
+    """A tool gave up. The message is its first complaint.
+
+    Parameters
+    ----------
+    tool : str
+        Its name.
+    log : str
+        All that it printed, which is kept as `log`.
+    """
 
     def __init__(self, tool: str, log: str) -> None:
         lines = log.strip().splitlines() or ["no message"]
@@ -29,7 +37,18 @@ class ToolError(FewtapsError):
 
 
 def require(package: str) -> None:
-    """Say how to get a package of the extra, if it is missing."""
+    """Check for a package of the extra ``fpga``.
+
+    Parameters
+    ----------
+    package : str
+        The name under which it is imported.
+
+    Raises
+    ------
+    FewtapsError
+        If it is missing. The message says how to get it.
+    """
     if importlib.util.find_spec(package) is None:
         raise FewtapsError(
             f"{package} is not installed; install fewtaps with its extra: pip install '.[fpga]'"
@@ -37,7 +56,29 @@ def require(package: str) -> None:
 
 
 def run_tool(folder: Path, tool: str, *arguments: str) -> str:
-    """Run a tool on files in `folder`, named relative to it, and return what it printed."""
+    """Run Yosys, a nextpnr or a bitstream packer, in a process of its own.
+
+    Parameters
+    ----------
+    folder : Path
+        Its working folder.
+    tool : str
+        Its usual name, such as "nextpnr-ice40".
+    *arguments : str
+        Its arguments. Files are named relative to `folder`.
+
+    Returns
+    -------
+    str
+        What it printed.
+
+    Raises
+    ------
+    ToolError
+        If it fails.
+    FewtapsError
+        If it is not installed.
+    """
     package = _PACKAGES[tool]
     require(package)
     call = f"import sys, {package} as p; sys.exit(p.run_{tool.replace('-', '_')}(sys.argv[1:]))"

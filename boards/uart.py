@@ -11,7 +11,15 @@ _FRAME_BITS = 10
 
 
 class Receiver(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
-    """Samples `line` in the middle of each bit, which lasts `divisor` clocks. It cannot stall."""
+    """Gives the bytes on `line` to the stream `o`, sampling each bit in its middle.
+
+    It cannot stall: a byte is valid for one clock.
+
+    Parameters
+    ----------
+    divisor : int
+        The clocks in one bit on the line.
+    """
 
     def __init__(self, divisor: int) -> None:
         self._divisor = divisor
@@ -39,7 +47,13 @@ class Receiver(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
 
 class Transmitter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
-    """Sends the bytes of `i` on `line`, each bit for `divisor` clocks."""
+    """Sends the bytes of the stream `i` on `line`.
+
+    Parameters
+    ----------
+    divisor : int
+        The clocks in one bit on the line.
+    """
 
     def __init__(self, divisor: int) -> None:
         self._divisor = divisor

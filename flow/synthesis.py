@@ -5,12 +5,14 @@ from __future__ import annotations
 import json
 import math
 import shlex
+from dataclasses import asdict
 from pathlib import Path
 
 from ..boards.catalogue import Board, board_named
 from ..boards.host import Link, open_port
 from ..boards.project import Source
 from ..boards.synthesis import Synthesis, synthesize
+from ..boards.timing import CriticalPath, PathEnd
 from ..design.errors import BadInputError
 from ..hdl.chips import RESOURCES
 from ..hdl.options import Hardware
@@ -25,7 +27,31 @@ from .stored import BuildFolder
 def synthesize_folder(
     folder: Path, board_name: str, *, bitstream: bool, progress: Progress
 ) -> Record:
-    """Write synth.json and return its content. Its "failure" says why a design does not fit."""
+    """Synthesize a build for a board, and write synth.json into its folder.
+
+    Parameters
+    ----------
+    folder : Path
+        A build folder.
+    board_name : str
+        A key of `BOARDS`.
+    bitstream : bool
+        Whether to write a bitstream too.
+    progress : callable
+        Takes a line of text as each step starts.
+
+    Returns
+    -------
+    dict
+        What synth.json holds. Its "failure" says why a design does not fit, or is None.
+
+    Raises
+    ------
+    BadInputError
+        If the board is unknown, the folder is no build, or no open tool makes that bitstream.
+    FewtapsError
+        If a tool is missing or fails.
+    """
     board, built = board_named(board_name), BuildFolder(folder)
     if bitstream and board.family.route is None:
         raise BadInputError(
@@ -38,6 +64,8 @@ def synthesize_folder(
     result = synthesize(source, board, bitstream=bitstream, progress=progress)
     record = result.used | {
         "fmax_mhz": result.fmax_mhz,
+        "critical_path": result.critical_path and asdict(result.critical_path),
+        "untimed_dsps": result.untimed_dsps,
         "board": board.name,
         "capacity": board.capacity,
         "failure": _failure(result, board, built.hardware, wants_bitstream=bitstream),
@@ -50,7 +78,29 @@ def synthesize_folder(
 
 
 def stream_through_board(folder: Path, source: Path, destination: Path, port: str) -> list[str]:
-    """As `BuildFolder.run`, on the board at a serial port."""
+    """Filter a signal file on a board that holds this build's bitstream.
+
+    Parameters
+    ----------
+    folder : Path
+        A build folder.
+    source, destination : Path
+        The signal files to read and to write.
+    port : str
+        The name of the board's serial port.
+
+    Returns
+    -------
+    list of str
+        Warnings about the signal.
+
+    Raises
+    ------
+    BadInputError
+        If a file or the port cannot be used.
+    FewtapsError
+        If the board does not answer as this build would.
+    """
     built = BuildFolder(folder)
     with open_port(port) as opened:
         link = Link(opened, built.graph, built.hardware.channels)
@@ -86,8 +136,27 @@ def _advice(resource: str, excess: float, board: Board, hardware: Hardware) -> s
     return advice
 
 
+def _path_in_words(path: CriticalPath) -> str:
+    def place(end: PathEnd) -> str:
+        return f"{end.name} in {end.module}" if end.module else "the serial link"
+
+    through = f", through {', '.join(path.through)}," * bool(path.through)
+    return (
+        f"The critical path runs from {place(path.start)}{through} to {place(path.end)}: "
+        f"{path.logic_ns:.1f} ns of logic and {path.routing_ns:.1f} ns of routing."
+    )
+
+
 def _notes(result: Synthesis, board: Board, built: BuildFolder) -> list[str]:
     notes = []
+    if count := result.untimed_dsps:
+        notes.append(
+            f"The true Fmax may be lower: {count} DSP block{'s lack' if count > 1 else ' lacks'} "
+            "a register at an input or the output, and nextpnr does not time the way through an "
+            "iCE40 DSP block. Leave a margin, or check with Lattice's tools."
+        )
+    if result.critical_path:
+        notes.append(_path_in_words(result.critical_path))
     if result.fmax_mhz:
         clocks = built.hardware.clocks_per_sample * built.hardware.channels
         rate = result.fmax_mhz * 1e6 / clocks

@@ -21,7 +21,8 @@ def synth(
     rows = [[k, figure(result[k]), figure(most)] for k, most in result["capacity"].items()]
     print(columns([["", "used", result["board"]], *rows]))
     if result["fmax_mhz"]:
-        print(f"Fmax after routing: {result['fmax_mhz']:.1f} MHz")
+        at_most = "at most " if result["untimed_dsps"] else ""
+        print(f"Fmax after routing: {at_most}{result['fmax_mhz']:.1f} MHz")
     print(*result["notes"], f"Wrote into {folder}: {', '.join(result['files'])}", sep="\n")
     if result["failure"]:
         raise FewtapsError(f"{folder}: {result['failure']}")
