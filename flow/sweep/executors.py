@@ -16,7 +16,26 @@ _MOST_JOBS = 1024
 
 @contextmanager
 def open_executor(*, jobs: int | None = None, dask: str | None = None) -> Iterator[Executor]:
-    """`jobs` processes, by default one a core. `dask` is a scheduler's address, or "local"."""
+    """Provide workers for the length of a ``with`` block.
+
+    Parameters
+    ----------
+    jobs : int, optional
+        How many local processes. By default, one for each core.
+    dask : str, optional
+        The address of a Dask scheduler, or "local" to start a cluster here.
+
+    Yields
+    ------
+    concurrent.futures.Executor
+
+    Raises
+    ------
+    BadInputError
+        If `jobs` is out of range, or the scheduler cannot be reached.
+    FewtapsError
+        If Dask is asked for and not installed.
+    """
     if jobs is not None:
         check_count(jobs, "--jobs", 1, _MOST_JOBS)
     # Workers that each start a thread for every core only slow one another.

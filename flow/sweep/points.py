@@ -5,9 +5,11 @@ from __future__ import annotations
 import hashlib
 import json
 import shlex
+import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import ExitStack, suppress
+from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import product
 from os import PathLike
@@ -30,6 +32,23 @@ _STATE = "explore.json"
 _FILES = [_STATE, "explore.csv", "pareto.svg"]
 
 
+@dataclass(frozen=True)
+class _CarriedFile:
+    """A spec's coefficient file. It goes with each point, as a worker may not see this disk."""
+
+    name: str
+    content: bytes
+
+    @classmethod
+    def of(cls, spec: Spec) -> _CarriedFile | None:
+        if (named := getattr(spec.filter, "path", None)) is None:
+            return None
+        # A spec written on Windows may separate folders with backslashes.
+        paths = (spec.path.parent / spelling for spelling in (named, named.replace("\\", "/")))
+        path = next(filter(Path.exists, paths))
+        return cls(path.name, path.read_bytes())
+
+
 def explore(
     spec: Spec | str | PathLike[str],
     folder: str | PathLike[str],
@@ -41,15 +60,48 @@ def explore(
     executor: Executor | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> list[Record]:
-    """A row for each combination, also written to `folder` with a plot.
+    """Design a spec at every combination of some settings, and write a table and a plot.
 
-    A width of None is as in the spec: optimized, unless pinned there. Points that an earlier
-    sweep of the same spec finished in this folder are not run again.
+    Points that an earlier sweep of the same spec and coefficient file finished in this folder
+    are not run again.
+
+    Parameters
+    ----------
+    spec : Spec or path
+        The spec, or its file.
+    folder : path
+        Takes explore.csv, pareto.svg, and explore.json, from which a sweep resumes.
+    structures : sequence of str, optional
+        By default, all but "auto".
+    coefficient_bits, data_bits : sequence of int or None
+        Widths to pin, in bits. None is as in the spec: optimized, unless pinned there.
+    max_error_lsb : sequence of float, optional
+        Error bounds, in output LSBs. By default 1, 4 and 16 times the spec's.
+    executor : concurrent.futures.Executor, optional
+        Where the points run. By default, in one local process for each core. Its workers need
+        fewtaps, but not the coefficient file.
+    progress : callable
+        Takes the number of points done, and their total.
+
+    Returns
+    -------
+    list of dict
+        A row for each point, with the columns of explore.csv. A point that cannot be built has
+        the status "refused", and a reason.
+
+    Raises
+    ------
+    BadInputError
+        If the spec, its file or a setting is wrong, or a file of the user's is in the way.
+    FewtapsError
+        If a worker was killed.
     """
     spec, folder = spec if isinstance(spec, Spec) else Spec.load(spec), Path(folder)
     errors = max_error_lsb or [spec.data.max_error_lsb * factor for factor in (1, 4, 16)]
     points = _points(spec, (structures or STRUCTURES, coefficient_bits, data_bits, errors))
-    identity = _identity(spec)
+    spec.problem()  # a bad coefficient file is refused once, here, and not at every point
+    file = _CarriedFile.of(spec)
+    identity = _identity(spec, file)
     own = listed_files(folder / _STATE, "points") or []
     done = _finished(folder / _STATE, identity)
 
@@ -62,7 +114,11 @@ def explore(
         save(dict.fromkeys(_FILES[1:], ""), [])
     with ExitStack() as stack:
         pool = executor or stack.enter_context(open_executor())
-        waiting = {pool.submit(_figures, p): key for key, p in points.items() if key not in done}
+        waiting = {
+            pool.submit(_run_point, point, file): key
+            for key, point in points.items()
+            if key not in done
+        }
         stack.callback(lambda: [future.cancel() for future in waiting])
         progress(len(points) - len(waiting), len(points))
         for count, future in enumerate(as_completed(waiting), len(points) - len(waiting) + 1):
@@ -80,7 +136,18 @@ def explore(
 
 
 def parse_axes(*lists: str | None) -> dict[str, Any]:
-    """The arguments of `explore`, from the command line's lists. `Spec` reads each value."""
+    """The arguments of `explore`, from the command line's lists. `Spec` reads each value.
+
+    Parameters
+    ----------
+    *lists : str or None
+        Values with commas between them, for each of `AXES` in turn. None leaves the default.
+
+    Returns
+    -------
+    dict
+        Keyword arguments for `explore`.
+    """
     names = ("structures", *AXES[1:])
     return {
         name: [
@@ -106,12 +173,11 @@ def _points(spec: Spec, axes: tuple[Sequence[object], ...]) -> dict[str, Spec]:
     return points
 
 
-def _identity(spec: Spec) -> str:
-    """Changes with the spec, with any coefficient file that it names, and with fewtaps."""
-    target = spec.problem().target
-    content = target.impulse.tobytes() if hasattr(target, "impulse") else b""
-    text = json.dumps([version("fewtaps"), spec.to_dict()])
-    return hashlib.sha256(text.encode() + content).hexdigest()
+def _identity(spec: Spec, file: _CarriedFile | None) -> str:
+    """Changes with all that a row depends on: the spec, its coefficient file, and fewtaps."""
+    content = file and hashlib.sha256(file.content).hexdigest()
+    text = json.dumps([version("fewtaps"), spec.to_dict(), content])
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _finished(path: Path, identity: str) -> dict[str, Record]:
@@ -122,8 +188,18 @@ def _finished(path: Path, identity: str) -> dict[str, Record]:
     return {}
 
 
+def _run_point(spec: Spec, file: _CarriedFile | None) -> Record:
+    """What a worker does for one point."""
+    if file is None:
+        return _figures(spec)
+    with tempfile.TemporaryDirectory(prefix="fewtaps") as folder:
+        path = Path(folder, file.name)
+        path.write_bytes(file.content)
+        return _figures(spec.changed(path=str(path)))
+
+
 def _figures(spec: Spec) -> Record:
-    """Run one point. No Verilog is made."""
+    """Design and quantize one point. No Verilog is made."""
     try:
         winner = search(spec.request(), spec.problem(), lambda _: None).winner
     except FewtapsError as error:

@@ -25,7 +25,18 @@ _COLUMNS = (
 
 
 def with_front(rows: list[Record]) -> list[Record]:
-    """Number the rows, and mark those that no other beats in cost, error, memory and delay."""
+    """Number the rows, and mark those that no other beats in cost, error, memory and delay.
+
+    Parameters
+    ----------
+    rows : list of dict
+        The settings and the figures of each point.
+
+    Returns
+    -------
+    list of dict
+        Copies, with "row" counted from 1, and "on_front".
+    """
     front = _front(rows, (_COST, *_AGAINST))
     return [{"row": k + 1, **row, "on_front": k in front} for k, row in enumerate(rows)]
 
@@ -43,7 +54,18 @@ def _front(rows: list[Record], keys: tuple[str, ...]) -> list[int]:
 
 
 def front_table(rows: list[Record]) -> Table:
-    """The front, cheapest first."""
+    """The Pareto front, for a terminal.
+
+    Parameters
+    ----------
+    rows : list of dict
+        As `with_front` returns them.
+
+    Returns
+    -------
+    Table
+        Cheapest first.
+    """
     heading = ["row", "structure", "constants", "signals", "tiles", "LSB", "memory", "delay"]
     best = sorted((row for row in rows if row["on_front"]), key=lambda row: row[_COST])
     return [heading] + [
@@ -56,7 +78,17 @@ def front_table(rows: list[Record]) -> Table:
 
 
 def csv_text(rows: list[Record]) -> str:
-    """Every row. A cell that a spreadsheet would take for a formula gets an apostrophe."""
+    """Write explore.csv. A cell that a spreadsheet would take for a formula gets an apostrophe.
+
+    Parameters
+    ----------
+    rows : list of dict
+        As `with_front` returns them.
+
+    Returns
+    -------
+    str
+    """
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_COLUMNS)
@@ -67,7 +99,18 @@ def csv_text(rows: list[Record]) -> str:
 
 
 def pareto_svg(rows: list[Record]) -> str:
-    """Cost against error, memory and delay. Each panel's front is joined, with its row numbers."""
+    """Plot cost against error, memory and delay, with each panel's front joined and numbered.
+
+    Parameters
+    ----------
+    rows : list of dict
+        As `with_front` returns them.
+
+    Returns
+    -------
+    str
+        The text of an SVG file.
+    """
     from matplotlib.figure import Figure
 
     from ..report.plots import svg_text

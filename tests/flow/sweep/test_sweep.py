@@ -59,6 +59,29 @@ def test_a_local_dask_cluster_gives_the_same_rows(tmp_path):
     assert near[0]["on_front"]
 
 
+def test_a_dask_worker_in_another_folder_gets_the_coefficient_file(tmp_path, monkeypatch):
+    with open_executor(jobs=1, dask="local") as cluster:
+        monkeypatch.chdir(tmp_path)  # after the worker has started
+        Path("s.toml").write_text('[filter]\nkind = "file"\npath = "taps.txt"')
+        Path("taps.txt").write_text("0.1 0.3 0.1")
+        (row,) = explore("s.toml", "out", structures=["fir"], max_error_lsb=[1], executor=cluster)
+    assert (row["status"], row["delay_samples"]) == ("ok", 1)
+
+
+def test_a_refusal_goes_once_the_file_is_mended(tmp_path):
+    spec, taps = tmp_path / "s.toml", tmp_path / "taps.txt"
+    spec.write_text('[filter]\nkind = "file"\npath = "taps.txt"\nmax_delay = 1')
+    one_point = {"structures": ["fir"], "max_error_lsb": [1]}
+    with Counting(1) as pool:
+        with pytest.raises(BadInputError, match=r"taps\.txt"):
+            explore(spec, tmp_path / "out", **one_point, executor=pool)
+        for text, status in (("0.1 0.2 0.3 0.2 0.1", "refused"), ("0.1 0.3 0.1", "ok")):
+            taps.write_text(text)
+            assert (
+                explore(spec, tmp_path / "out", **one_point, executor=pool)[0]["status"] == status
+            )
+
+
 def test_a_users_file_is_not_replaced(tmp_path):
     (tmp_path / "explore.csv").write_text("mine")
     with pytest.raises(BadInputError, match="did not write"):
