@@ -17,6 +17,7 @@ from ..fixedpoint.quantize import Quantized
 from ..hdl.declarations import all_ports, vhdl_component
 from ..hdl.export.verilog import Verilog, to_verilog
 from ..hdl.filter import StreamFilter
+from ..hdl.names import check_name_suits_tools
 from ..sim.model import Model
 from ..sim.verification.driver import testbench_files
 from . import design_file
@@ -39,7 +40,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Filter:
-    """A designed and quantized filter. `others` holds the rest of a filter bank, by part."""
+    """A designed and quantized filter, as `design_filter` returns it.
+
+    Attributes
+    ----------
+    spec : Spec
+        What was asked for.
+    others : dict
+        The rest of a filter bank, by part. Empty for any other kind.
+    """
 
     spec: Spec
     _choice: Choice
@@ -90,7 +99,24 @@ class Filter:
         return Plots(self._choice.winner, self.spec.sample_rate)
 
     def write(self, folder: str | PathLike[str]) -> list[Path]:
-        """Write the build folder, and return the paths. An earlier build there is replaced."""
+        """Write the build folder, all or nothing. An earlier build there is replaced.
+
+        Parameters
+        ----------
+        folder : path
+            It is made if it does not exist.
+
+        Returns
+        -------
+        list of Path
+            The files written.
+
+        Raises
+        ------
+        BadInputError
+            If the folder cannot be written, a file of the user's is in the way, or a tool has taken
+            the spec's name.
+        """
         folder, files = Path(folder), self._files()
         replace_files(folder, files, earlier_files(folder, self.spec.name, self.verilog()))
         return [folder / name for name in files]
@@ -101,6 +127,8 @@ class Filter:
 
     @cached_property
     def _verilog(self) -> Verilog:
+        with naming(self.spec.path):
+            check_name_suits_tools(self.spec.name)
         return to_verilog(self.graph, self.spec.name, self.spec.layout(), header=self._header)
 
     def _files(self) -> dict[str, str]:
@@ -138,7 +166,27 @@ class Filter:
 
 
 def design_filter(spec: Spec | str | PathLike[str], *, progress: Progress | None = None) -> Filter:
-    """Design and quantize what a spec or a spec file asks for. Nothing is written."""
+    """Design and quantize what a spec asks for. Nothing is written.
+
+    Parameters
+    ----------
+    spec : Spec or path
+        The spec, or its file.
+    progress : callable, optional
+        Takes a line of text for each step of the search, and for each warning.
+
+    Returns
+    -------
+    Filter
+        The best that the search found.
+
+    Raises
+    ------
+    BadInputError
+        If the spec or its coefficient file is wrong.
+    DesignError
+        If nothing meets the spec.
+    """
     spec = spec if isinstance(spec, Spec) else Spec.load(spec)
     tell = progress or (lambda _: None)
     if isinstance(spec.filter, Qmf) and spec.filter.part is None:
@@ -151,7 +199,22 @@ def design_filter(spec: Spec | str | PathLike[str], *, progress: Progress | None
 
 
 def check_folder(spec: Spec, folder: Path) -> None:
-    """Fail now, and not after the search, if the folder cannot take the build."""
+    """Fail now, and not after the search, if the build could not be written.
+
+    Parameters
+    ----------
+    spec : Spec
+        What will be built.
+    folder : Path
+        Where it will be written.
+
+    Raises
+    ------
+    BadInputError
+        If a tool has taken the spec's name, or a file of the user's is in the way.
+    """
+    with naming(spec.path):
+        check_name_suits_tools(spec.name)
     names = [f"{spec.name}.v", "impulse.txt", "report.html", "report.json", design_file.FILE_NAME]
     check_writable(folder, names, earlier_files(folder, spec.name, None))
 

@@ -10,8 +10,18 @@ from .templating import render
 
 
 @dataclass(frozen=True)
-class Port:
-    """One port of the top module."""
+class ModulePort:
+    """One port of the top module.
+
+    Attributes
+    ----------
+    name : str
+        As in the Verilog.
+    is_input : bool
+        Whether the filter reads it.
+    bits : int
+        Its width.
+    """
 
     name: str
     is_input: bool
@@ -19,39 +29,102 @@ class Port:
 
 
 def padded(bits: int) -> int:
-    """The width of `tdata` for words of this many bits: whole bytes."""
+    """The width of ``tdata``, which AXI4-Stream wants in whole bytes.
+
+    Parameters
+    ----------
+    bits : int
+        The width of a word.
+
+    Returns
+    -------
+    int
+        Bits.
+    """
     return -(-bits // 8) * 8
 
 
-def stream_ports(graph: Graph, channels: int) -> list[Port]:
-    """The AXI4-Stream ports, which are all but `clk` and `rst`."""
+def stream_ports(graph: Graph, channels: int) -> list[ModulePort]:
+    """The AXI4-Stream ports, which are all but `clk` and `rst`.
+
+    Parameters
+    ----------
+    graph : Graph
+        The filter.
+    channels : int
+        How many take turns. With several, both sides have ``tlast``.
+
+    Returns
+    -------
+    list of ModulePort
+        The input side first.
+    """
     ports = []
     for side, inward, bits in (
         ("s_axis", True, graph.input.bits),
         ("m_axis", False, graph.output_bits),
     ):
         ports += [
-            Port(f"{side}_tdata", inward, padded(bits)),
-            Port(f"{side}_tvalid", inward),
-            Port(f"{side}_tready", not inward),
+            ModulePort(f"{side}_tdata", inward, padded(bits)),
+            ModulePort(f"{side}_tvalid", inward),
+            ModulePort(f"{side}_tready", not inward),
         ]
         if channels > 1:
-            ports.append(Port(f"{side}_tlast", inward))
+            ports.append(ModulePort(f"{side}_tlast", inward))
     return ports
 
 
-def all_ports(graph: Graph, channels: int) -> list[Port]:
-    """Every port."""
-    return [Port("clk", True), Port("rst", True), *stream_ports(graph, channels)]
+def all_ports(graph: Graph, channels: int) -> list[ModulePort]:
+    """Every port of the top module.
+
+    Parameters
+    ----------
+    graph : Graph
+        The filter.
+    channels : int
+        How many take turns. With several, both sides have ``tlast``.
+
+    Returns
+    -------
+    list of ModulePort
+        ``clk``, ``rst``, and then `stream_ports`.
+    """
+    return [ModulePort("clk", True), ModulePort("rst", True), *stream_ports(graph, channels)]
 
 
-def instantiation(name: str, ports: list[Port]) -> str:
-    """Verilog that connects each port to a signal of the same name."""
+def instantiation(name: str, ports: list[ModulePort]) -> str:
+    """Verilog that connects each port to a signal of the same name.
+
+    Parameters
+    ----------
+    name : str
+        The Verilog module's.
+    ports : list of ModulePort
+        Its ports.
+
+    Returns
+    -------
+    str
+        One statement, without a final newline.
+    """
     connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
     return f"{name} {name}_inst (\n{connections}\n);"
 
 
-def vhdl_component(name: str, ports: list[Port]) -> str:
-    """A VHDL package that declares the module as a component."""
+def vhdl_component(name: str, ports: list[ModulePort]) -> str:
+    """A VHDL package that declares the module as a component.
+
+    Parameters
+    ----------
+    name : str
+        The Verilog module's.
+    ports : list of ModulePort
+        Its ports.
+
+    Returns
+    -------
+    str
+        The text of a file that holds the package ``<name>_pkg``.
+    """
     names = {"name": vhdl_name(name), "package": vhdl_name(f"{name}_pkg")}
     return render(__file__, "component.vhd.j2", ports=ports, **names)

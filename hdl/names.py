@@ -41,12 +41,36 @@ _VHDL = """
     protected pure range record register reject release rem report restrict return rol ror select
     sequence severity shared signal sla sll sra srl strong subtype then to transport type
     unaffected units until use variable vmode vprop vunit wait when while with xnor xor
+    assume_guarantee inherit restrict_guarantee
 """
+# A component of such a name would hide the type of its own ports.
+_VHDL_TYPES = ("std_logic", "std_logic_vector")
+# Legal Verilog names that a tool has taken for itself, with the reason to give.
+_TAKEN = {
+    "std": "SystemVerilog's built-in package has it",
+    "randomize": "SystemVerilog's built-in function has it",
+    "TOP": "Verilator gives it to its own top level",
+    r"_\d+_": "Yosys numbers its own wires like that",
+}
 _PORT = re.compile(r"clk|rst|[sm]_axis_t(data|valid|ready|last)")
 
 
 def check_module_name(name: str) -> None:
-    """Refuse a name that a Verilog or SystemVerilog tool would not take for a module's."""
+    """Refuse what is no name for a Verilog or SystemVerilog module.
+
+    Stored designs pass through this check, so it may never become stricter: a further rule
+    belongs in `check_name_suits_tools`.
+
+    Parameters
+    ----------
+    name : str
+        The top module's name.
+
+    Raises
+    ------
+    BadInputError
+        If it is no plain identifier, too long, a keyword or a port's name.
+    """
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) or len(name) > MAX_NAME_LENGTH:
         raise BadInputError(
             f"name must be up to {MAX_NAME_LENGTH} letters, digits and underscores, and not start "
@@ -58,21 +82,76 @@ def check_module_name(name: str) -> None:
         raise BadInputError(f"name {name!r} is that of a port; try '{name}_filter'")
 
 
+def check_name_suits_tools(name: str) -> None:
+    """Refuse, for a new build, a legal name on which a simulator or Yosys would fail.
+
+    Parameters
+    ----------
+    name : str
+        The top module's name.
+
+    Raises
+    ------
+    BadInputError
+        With the reason, and a name to use in its place.
+    """
+    if reason := _why_taken(name):
+        raise BadInputError(f"name {name!r} is taken, as {reason}; try {module_name_like(name)!r}")
+
+
+def _why_taken(name: str) -> str | None:
+    return next((why for pattern, why in _TAKEN.items() if re.fullmatch(pattern, name)), None)
+
+
 def module_name_like(text: str) -> str:
-    """A module name made from any text, such as a file's stem."""
+    """Make a module name.
+
+    Parameters
+    ----------
+    text : str
+        Any text, such as a file's stem.
+
+    Returns
+    -------
+    str
+        A name that resembles it, and passes both checks above.
+    """
     name = re.sub(r"[^A-Za-z0-9_]+", "_", text).strip("_")
-    if not name or name[0].isdigit() or name in _VERILOG.split() or _PORT.fullmatch(name):
+    is_reserved = name in _VERILOG.split() or _PORT.fullmatch(name) or _why_taken(name)
+    if not name or name[0].isdigit() or is_reserved:
         name = f"filter_{name}".rstrip("_")
     return name[:MAX_NAME_LENGTH]
 
 
 def vhdl_name(name: str) -> str:
-    """The name as VHDL takes it: an extended identifier where a basic one will not do."""
-    is_basic = re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name) and name.lower() not in _VHDL.split()
-    return name if is_basic else f"\\{name}\\"
+    """Spell a Verilog name so that VHDL-93 and VHDL-2008 take it.
+
+    Parameters
+    ----------
+    name : str
+        A name that passes `check_module_name`.
+
+    Returns
+    -------
+    str
+        The name itself, or an extended identifier where a basic one will not do.
+    """
+    is_free = name.lower() not in (*_VHDL.split(), *_VHDL_TYPES)
+    return name if is_free and re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name) else f"\\{name}\\"
 
 
 def comment(text: str) -> str:
-    """One line of printable ASCII, which no tool reads as a directive or a continued line."""
+    """Make a user's text safe to stand in a comment.
+
+    Parameters
+    ----------
+    text : str
+        Any text.
+
+    Returns
+    -------
+    str
+        One line of printable ASCII, which no tool reads as a directive or a continued line.
+    """
     plain = re.sub(r"[^ -~]|[`\\]", "?", text).replace("/*", "/ *").replace("*/", "* /")
     return re.sub(r"(?i)\b(verilator|synopsys|synthesis|pragma|translate)", r"~\1", plain)
