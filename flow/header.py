@@ -13,7 +13,17 @@ _LONGEST_VALUE = 400
 
 
 def spec_lines(spec: Spec) -> list[str]:
-    """The spec as TOML. A file is given by its name alone, and a long list is cut."""
+    """Quote a spec as TOML. A file is given by its name alone, and a long list is cut.
+
+    Parameters
+    ----------
+    spec : Spec
+        Any spec.
+
+    Returns
+    -------
+    list of str
+    """
     lines = []
     for key, value in spec.to_dict().items():
         if not isinstance(value, dict):
@@ -45,7 +55,20 @@ def _cut(text: str) -> str:
 
 
 def verilog_header(spec: Spec, winner: Candidate) -> list[str]:
-    """The lines, without comment marks."""
+    """Write the comment that opens the Verilog file.
+
+    Parameters
+    ----------
+    spec : Spec
+        What was asked for.
+    winner : Candidate
+        What was built.
+
+    Returns
+    -------
+    list of str
+        Lines, without comment marks.
+    """
     quantized, hardware = winner.quantized, spec.layout()
     design, graph = quantized.design, quantized.graph
     turns = (

@@ -42,6 +42,9 @@ def build(
     coefficient_bits: Annotated[int | None, typer.Option(help="Pin every constant.")] = None,
     data_bits: Annotated[int | None, typer.Option(help="Pin every inner signal.")] = None,
     max_error_lsb: Annotated[float | None, typer.Option(help="The error allowed.")] = None,
+    verbose: Annotated[
+        bool, typer.Option("-v", "--verbose", help="Also the candidates, and every chip family.")
+    ] = False,
 ) -> None:
     """Turn a spec into Verilog and a datasheet. Flags override the spec."""
     from ...design.errors import DesignError
@@ -64,9 +67,15 @@ def build(
     tell("writing the Verilog and the datasheet")
     written = found.write(folder)
     every = [found, *found.others.values()]
-    print("\n\n".join(build_summary(part.report) for part in every))
+    print("\n\n".join(build_summary(part.report, verbose=verbose) for part in every))
     names = dict.fromkeys(file.relative_to(folder).parts[0] for file in written)
-    print(f"Wrote into {folder}: {', '.join(names)}")
+    if verbose:
+        print(f"\nWrote into {folder}: {', '.join(names)}")
+    else:
+        print(
+            f"\nWrote into {folder}: {spec.name}.v, its datasheet report.html, and "
+            f"{len(names) - 2} more. --verbose says more."
+        )
     if shortfalls := [line for part in every for line in part.report["shortfalls"]]:
         raise DesignError(
             f"{path}: with the pinned widths {', and '.join(shortfalls)}. The folder holds the "

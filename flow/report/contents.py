@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 import numpy as np
 
+from ...boards.catalogue import board_named
 from ...boards.estimate import estimate_blocks
 from ...design.mask import Mask
 from ...design.spectrum import grid_size, response_grid
@@ -18,14 +19,33 @@ from ..search.choice import Choice
 from ..search.problem import Problem
 from ..spec.document import Spec
 from .figures import Record, float_design, mode_table, register_table, whole_if_possible
+from .tolerance_cost import tolerance_cost
 
 
 def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) -> Record:
-    """The report. docs/build-folder.md describes its keys."""
+    """Gather every figure of a build.
+
+    Parameters
+    ----------
+    spec : Spec
+        What was asked for.
+    choice : Choice
+        The search's winner, and what it was compared with.
+    verilog : Verilog
+        The winner's hardware.
+    problem : Problem
+        The spec in the design stage's terms.
+
+    Returns
+    -------
+    dict
+        Plain data for JSON. docs/build-folder.md describes its keys.
+    """
     winner, hardware = choice.winner, spec.layout()
     quantized, graph, cost = winner.quantized, winner.quantized.graph, winner.quantized.cost
     design = float_design(quantized.design)
     design.pop("taps", None)
+    board = spec.hardware.board
     return {
         "name": spec.name,
         "structure": quantized.design.structure,
@@ -50,9 +70,10 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "memory_bits": cost.memory_bits * hardware.channels,
         "multipliers": len(verilog.inventory.multipliers),
         "multiplier_use": verilog.multiplier_use,
+        "device": hardware.device or (board and board_named(board).family.name),
         "estimates": {f.name: estimate_blocks(verilog.inventory, f) for f in (ICE40, ECP5, XC7)},
         "shortfalls": winner.shortfalls,
-        "response": _response(winner, problem),
+        "response": _response(winner, problem, is_given=spec.filter.kind == "file"),
         "direct_fir": asdict(choice.baseline)
         | {"memory_bits": choice.baseline.memory_bits * hardware.channels},
         "search": _search(choice),
@@ -63,7 +84,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
     }
 
 
-def _response(winner: Candidate, problem: Problem) -> Record:
+def _response(winner: Candidate, problem: Problem, *, is_given: bool) -> Record:
     """How much of the target the float design and the quantized one take, and in what."""
     quantized, target = winner.quantized, winner.target
     impulse, delay = quantized.impulse, quantized.design.delay
@@ -79,6 +100,7 @@ def _response(winner: Candidate, problem: Problem) -> Record:
             "tolerance": target.tolerance,
             "difference": winner.usage * target.tolerance,
             "added_delay_samples": round(delay - target.delay) if problem.is_causal else None,
+            "tolerance_cost": tolerance_cost(target.impulse, impulse) if is_given else None,
         }
     bands = [
         asdict(band) | {"reached": reached}

@@ -16,7 +16,22 @@ from .plots import Plots, svg_text
 
 
 def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
-    """The page."""
+    """Write the datasheet.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+    winner : Candidate
+        The filter, for the plots and the diagram.
+    spec_lines : list of str
+        The spec as TOML.
+
+    Returns
+    -------
+    str
+        An HTML page with its plots inside.
+    """
     plots = Plots(winner, report["sample_rate"])
     ports = all_ports(winner.quantized.graph, report["channels"])
     figures = {
@@ -26,8 +41,8 @@ def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
         "impulse response": plots.impulse(),
         "poles and zeros": plots.poles_and_zeros(),
     }
-    if report["design"]["poles"]:
-        figures["sharpest poles"] = plots.poles_and_zeros(close_up=True)
+    if plots.has_poles:
+        figures["crowded poles"] = plots.poles_and_zeros(close_up=True)
     return render(
         __file__,
         "report.html.j2",

@@ -11,7 +11,17 @@ from ...design.network import Cic, Downsample, Fir, Network, Parallel, Series
 
 @dataclass(frozen=True)
 class Box:
-    """`kind` is "series" or "parallel" for a group of `parts`, and else says how a block looks."""
+    """One block of the diagram, or a group of them.
+
+    Attributes
+    ----------
+    kind : str
+        "series" or "parallel" for a group; otherwise the style of the block.
+    lines : tuple of str
+        A block's text.
+    parts : tuple of Box
+        A group's members.
+    """
 
     kind: str
     lines: tuple[str, ...] = ()
@@ -19,7 +29,20 @@ class Box:
 
 
 def diagram(network: Network) -> Box:
-    """A chain of factors whose spacing doubles is one box, as a cascade has hundreds."""
+    """Lay out a float design.
+
+    A chain of factors whose spacing doubles is one box, as a cascade has hundreds.
+
+    Parameters
+    ----------
+    network : Network
+        The design's network.
+
+    Returns
+    -------
+    Box
+        The outermost box.
+    """
     if isinstance(network, Series | Parallel):
         parts = [diagram(part) for part in network.parts]
         if isinstance(network, Series):

@@ -20,7 +20,19 @@ Record = dict[str, Any]
 
 
 def float_design(design: Design) -> Record:
-    """What the design stage emits. Complex numbers are [real, imaginary]."""
+    """Describe what the design stage made.
+
+    Parameters
+    ----------
+    design : Design
+        A float design.
+
+    Returns
+    -------
+    dict
+        Its structure, its delay in samples and its poles, and a direct FIR's taps. Complex numbers
+        are [real, imaginary], and frequencies are in cycles a sample.
+    """
 
     def pair(value: complex | None) -> list[float] | None:
         return None if value is None else [float(value.real), float(value.imag)]
@@ -52,12 +64,34 @@ def float_design(design: Design) -> Record:
 
 
 def whole_if_possible(value: float) -> float:
-    """An int for a whole number, so that JSON shows no ".0"."""
+    """Make a number fit for JSON, which would show a whole float with ".0".
+
+    Parameters
+    ----------
+    value : float
+        Any finite number.
+
+    Returns
+    -------
+    int or float
+    """
     return int(value) if value % 1 == 0 else float(value)
 
 
 def mode_table(quantized: Quantized) -> list[Record]:
-    """Each recursion, with Wang and Smith's figures at a significance of one output LSB."""
+    """Describe each recursion, with Wang and Smith's figures at a significance of one output LSB.
+
+    Parameters
+    ----------
+    quantized : Quantized
+        A design in fixed point.
+
+    Returns
+    -------
+    list of dict
+        Lengths are in input samples, and frequencies in cycles an input sample. A figure that does
+        not apply to a mode is None.
+    """
     return [_mode(mode, quantized) for mode in quantized.modes]
 
 
@@ -78,6 +112,7 @@ def _mode(mode: Mode, quantized: Quantized) -> Record:
         "precision_floor_db": None,
         "longest_safe_length": None,
     }
+    # The worst-case gain from the state to the output, which refers its LSB to the output's.
     onward = quantized.gains.between[quantized.gains.index[mode.name], -1]
     weight = float(np.abs(mode.kernel).max() * onward)
     if not mode.on_circle and 0 < block.radius != 1 and weight:
@@ -85,14 +120,31 @@ def _mode(mode: Mode, quantized: Quantized) -> Record:
         record["significant_length"] = mode_figures.significant_length(*decay) * block.stride
         record["precision_floor_db"] = mode_figures.precision_floor_db(*decay)
     if mode.period and onward:
-        noises = (graph.output.lsb, float(state.lsb * onward))
-        safe = mode_figures.longest_safe_length(max(block.radius, 1), *noises)
+
+        def safe_length(signal: str) -> float:
+            noises = (graph.output.lsb, float(graph.formats[signal].lsb * onward))
+            return mode_figures.longest_safe_length(max(block.radius, 1), *noises)
+
+        # (40) is for errors that grow for two lengths, as those of the auxiliary copy do. The
+        # state's are replaced after one, which is why it is the narrower.
+        safe = min(safe_length(mode.signal("aux", 0)), 2 * safe_length(mode.name))
         record["longest_safe_length"] = safe * block.stride
     return record
 
 
 def register_table(quantized: Quantized) -> list[Record]:
-    """Each signal's format, and what set its integer and its fraction bits."""
+    """Give each signal's format, and what set its integer and its fraction bits.
+
+    Parameters
+    ----------
+    quantized : Quantized
+        A design in fixed point.
+
+    Returns
+    -------
+    list of dict
+        The peak is for inputs in [-1, 1), and the share of the bound is in output LSBs.
+    """
     graph, sizing, precision = quantized.graph, quantized.sizing, quantized.precision
     reasons = {INPUT: "input_bits", OUTPUT: "output_bits"}
     for node in graph.nodes:

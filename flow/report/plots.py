@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import EngFormatter
 from scipy import fft
 
@@ -20,11 +21,23 @@ from ..search.candidate import Candidate
 _CURVE, _LIMIT = "#1f5fa8", "#c23b22"
 _COLUMNS = 900
 _MOST_ROOTS = 600
-_CLOSE_POLES = 8
+# The pole plot's width over its height, and half of its height in the whole view.
+_ASPECT, _WHOLE_REACH = 1.76, 1.25
+# Poles within this distance are hard to tell apart in the whole view.
+_CROWDED = 0.2
+_MOST_CLOSE_POLES = 12
 
 
 class Plots:
-    """Each method returns a new figure of the filter as quantized."""
+    """Plots of a filter as quantized. Each method returns a new Matplotlib figure.
+
+    Parameters
+    ----------
+    candidate : Candidate
+        The filter, and the target whose limits are drawn.
+    sample_rate : float or None
+        In hertz. Without one, frequencies are in cycles a sample.
+    """
 
     def __init__(self, candidate: Candidate, sample_rate: float | None) -> None:
         self._quantized, self._target = candidate.quantized, candidate.target
@@ -120,10 +133,54 @@ class Plots:
         return figure
 
     def poles_and_zeros(self, *, close_up: bool = False) -> Figure:
-        """The float design's poles, and the response's zeros; or those by the sharpest pole."""
+        """The float design's poles, and the zeros of the response as quantized.
+
+        Parameters
+        ----------
+        close_up : bool
+            Whether to show only the place where the poles crowd most. The whole view has a
+            frame around that place.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
         figure, axes = _figure(
-            "Around the sharpest pole" if close_up else "Poles (x) and zeros (o)"
+            "The framed poles, close up" if close_up else "Poles (x) and zeros (o)"
         )
+        poles = self._poles()
+        centre, reach = _crowded_place(poles) if len(poles) else (0j, _WHOLE_REACH)
+        if len(poles) and not close_up:
+            # A frame of the true size would often be smaller than a marker.
+            half = max(reach, 0.05) * complex(_ASPECT, 1)
+            corner = centre - half
+            size = 2 * half.real, 2 * half.imag
+            axes.add_patch(Rectangle((corner.real, corner.imag), *size, fill=False, color="0.3"))
+        if not close_up:
+            centre, reach = 0j, _WHOLE_REACH
+        turn = np.angle(centre) + min(np.pi, 4 * reach) * np.linspace(-1, 1, 361)
+        axes.plot(np.cos(turn), np.sin(turn), color="0.6", linewidth=0.7)
+        zeros = self._zeros(centre, 2.1 * reach)
+        for roots, marker, colour in ((zeros, "o", _CURVE), (poles, "x", _LIMIT)):
+            both, size_points = np.r_[roots, roots.conj()], 6 if close_up else 4
+            axes.plot(both.real, both.imag, marker, color=colour, fillstyle="none", ms=size_points)
+        axes.set(
+            xlim=(centre.real - _ASPECT * reach, centre.real + _ASPECT * reach),
+            ylim=(centre.imag - reach, centre.imag + reach),
+            aspect="equal",
+            xlabel="Real part",
+        )
+        axes.ticklabel_format(useOffset=False, style="plain")
+        axes.locator_params(nbins=5)
+        return figure
+
+    @property
+    def has_poles(self) -> bool:
+        """Whether there are any poles to show close up."""
+        return bool(len(self._poles()))
+
+    def _poles(self) -> Complexes:
+        """One of each conjugate pair, in the upper half plane."""
         design = self._quantized.design
         poles: list[complex] = []
         for pole in design.poles:
@@ -131,32 +188,18 @@ class Plots:
             poles += [1 / pole.value] if pole.side != "causal" and pole.value else []
         if not poles:
             poles = [p for b in blocks(design.network) if not isinstance(b, Fir) for p in b.poles]
-        circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
-        (outline,) = axes.plot(circle.real, circle.imag, color="0.6", linewidth=0.7)
-        for roots, marker, colour in ((self._zeros(), "o", _CURVE), (np.array(poles), "x", _LIMIT)):
-            both = np.r_[roots, roots.conj()]
-            axes.plot(both.real, both.imag, marker, color=colour, fillstyle="none", markersize=4)
-        axes.set(xlim=(-2.2, 2.2), ylim=(-1.25, 1.25), aspect="equal", xlabel="Real part")
-        if close_up and poles:
-            sharpest = min(poles, key=lambda pole: abs(abs(pole) - 1))
-            nearest = sorted(abs(pole - sharpest) for pole in poles)[:_CLOSE_POLES]
-            reach = max(1.3 * nearest[-1], 1e-3)
-            arc = np.exp(1j * (np.angle(sharpest) + 3 * reach * np.linspace(-1, 1, 99)))
-            outline.set_data(arc.real, arc.imag)
-            axes.set_xlim(sharpest.real - 1.76 * reach, sharpest.real + 1.76 * reach)
-            axes.set_ylim(sharpest.imag - reach, sharpest.imag + reach)
-            axes.locator_params(nbins=5)
-        return figure
+        return np.array([complex(pole.real, abs(pole.imag)) for pole in poles], np.complex128)
 
-    def _zeros(self) -> Complexes:
-        """All the zeros of a short response. A long one has thousands: those of its notches."""
+    def _zeros(self, centre: complex, radius: float) -> Complexes:
+        """All the zeros of a short response. A long one has thousands: its notches in a circle."""
         taps = np.trim_zeros(self._impulse)
         if len(taps) <= _MOST_ROOTS // 3:
             return np.roots(taps).astype(np.complex128)
         gain = np.abs(self._response)
         dips = (gain[1:-1] < gain[:-2]) & (gain[1:-1] < gain[2:]) & (gain[1:-1] < gain.max() / 100)
-        notches = self._frequencies[1:-1][dips]
-        return np.asarray(np.exp(2j * np.pi * notches[:: len(notches) // _MOST_ROOTS * 8 + 1]))
+        notches = np.exp(2j * np.pi * self._frequencies[1:-1][dips])
+        notches = notches[np.abs(notches - centre) <= radius]
+        return np.asarray(notches[:: len(notches) // _MOST_ROOTS * 8 + 1])
 
     def _around(self, low: float, high: float) -> tuple[float, float]:
         margin = max(0.06 * (high - low), 4 / self._size)
@@ -187,11 +230,38 @@ class Plots:
 
 
 def svg_text(figure: Figure) -> str:
-    """A figure as SVG. With a fixed salt and no date, the same figure gives the same bytes."""
+    """Draw a figure as SVG.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        Any figure.
+
+    Returns
+    -------
+    str
+        With a fixed salt and no date, so the same figure gives the same text.
+    """
     text = io.StringIO()
     with matplotlib.rc_context({"svg.hashsalt": "fewtaps", "svg.fonttype": "none"}):
         figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
     return text.getvalue()
+
+
+def _crowded_place(poles: Complexes) -> tuple[complex, float]:
+    """The centre and half the height of a view of the poles around the tightest spot."""
+    # A view must show a pole apart from its neighbours, and apart from the unit circle.
+    apart = np.abs(poles[:, None] - poles)
+    apart[apart < 1e-9] = np.inf
+    off_circle = np.abs(np.abs(poles) - 1)
+    off_circle[off_circle < 1e-9] = np.inf
+    tightest = poles[np.argmin(np.minimum(apart.min(axis=1), off_circle))]
+    distances = np.abs(poles - tightest)
+    nearest = np.argsort(distances)[:_MOST_CLOSE_POLES]
+    shown = np.r_[poles[nearest[distances[nearest] <= _CROWDED]], np.exp(1j * np.angle(tightest))]
+    low, high = (complex(f(shown.real), f(shown.imag)) for f in (np.min, np.max))
+    reach = 0.65 * max((high - low).real / _ASPECT, (high - low).imag)
+    return (low + high) / 2, reach if reach > 1e-9 else _CROWDED / 2
 
 
 def _figure(title: str) -> tuple[Figure, Axes]:

@@ -5,13 +5,31 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ...design.found_bands import SMOOTH_PASSBAND_DB, SMOOTH_STOPBAND_DB
+from ...hdl.chips import ECP5, RESOURCES
 from .figures import Record
+from .tolerance_cost import NOTABLE_LOSS_DB
 
 Table = list[list[str]]
+"""Rows of cells as text. The first row is the heading."""
+
+_IN_DECIBELS = ("given_db", "built_db")
 
 
 def figure(value: float | None, digits: int = 4) -> str:
-    """A number for people: whole ones in full, others to a few digits, and None as a dash."""
+    """Write a number for people.
+
+    Parameters
+    ----------
+    value : float or None
+        None becomes a dash. Whole numbers and halves are given in full.
+    digits : int
+        The significant digits of any other.
+
+    Returns
+    -------
+    str
+    """
     if value is None:
         return "-"
     is_whole = value % 1 == 0 or abs(value) >= 10 ** (digits - 1)
@@ -21,7 +39,20 @@ def figure(value: float | None, digits: int = 4) -> str:
 
 
 def columns(rows: Sequence[Sequence[str]], text: Sequence[int] = (0,)) -> str:
-    """Rows as aligned text: numbers to the right, and the `text` columns to the left."""
+    """Align a table for a terminal.
+
+    Parameters
+    ----------
+    rows : sequence of sequence of str
+        Rows of equal length.
+    text : sequence of int
+        The columns to align to the left. The others hold numbers, and go to the right.
+
+    Returns
+    -------
+    str
+        Indented lines, without a final newline.
+    """
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(
@@ -34,7 +65,18 @@ def columns(rows: Sequence[Sequence[str]], text: Sequence[int] = (0,)) -> str:
 
 
 def verdicts(report: Record) -> list[str]:
-    """Whether the response and the error keep the promise, and by what margin."""
+    """Whether the response and the error keep the promise, and by what margin.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+
+    Returns
+    -------
+    list of str
+        Whole sentences.
+    """
     response, lines = report["response"], []
     holds = response["usage"] <= 1
     margin = f"{abs(1 - response['usage']):.1%} {'to spare' if holds else 'too much'}"
@@ -57,6 +99,7 @@ def verdicts(report: Record) -> list[str]:
             f"{response['difference']:.3g} of the wanted one{later}; "
             f"{response['tolerance']:.3g} is allowed."
         )
+        lines += filter(None, [_cost_in_decibels(response["tolerance_cost"])])
     kept = report["error_bound_lsb"] <= report["max_error_lsb"]
     lines.append(
         f"Error bound {'kept' if kept else 'NOT KEPT'}: at most {report['error_bound_lsb']:.4g} "
@@ -66,9 +109,37 @@ def verdicts(report: Record) -> list[str]:
     return lines
 
 
+def _cost_in_decibels(cost: Record | None) -> str | None:
+    if not cost or not (ripple := cost["ripple_db"]):
+        return None
+    parts = [f"passband ripple {ripple['given_db']:.3g} dB becomes {ripple['built_db']:.3g} dB"]
+    if stop := cost["attenuation_db"]:
+        parts.insert(0, f"stopband {stop['given_db']:.1f} dB becomes {stop['built_db']:.1f} dB")
+    return f"From the given coefficients to the hardware: {', '.join(parts)}."
+
+
 def cautions(report: Record) -> list[str]:
-    """What may surprise a user, though the promise holds."""
+    """What may surprise a user, though the promise holds.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+
+    Returns
+    -------
+    list of str
+        Whole sentences; often none.
+    """
     lines = []
+    cost = report["response"].get("tolerance_cost")
+    stop = cost and cost["attenuation_db"]
+    if stop and (loss := stop["given_db"] - stop["built_db"]) > NOTABLE_LOSS_DB:
+        enough = _rounded_down(cost["tolerance_for_1_db"])
+        advice = f" To lose at most 1 dB, set filter.tolerance = {enough:.0e}."
+        # With pinned widths, the tolerance may be tight enough already, and not be kept.
+        helps = enough < report["response"]["tolerance"]
+        lines.append(f"The stopband lost {loss:.1f} dB." + advice * helps)
     if (gain := report["response"]["peak_gain"]) > 1.2:
         lines.append(
             f"The gain peaks at {gain:.3g}, so a sine above {1 / gain:.2g} of full scale clips."
@@ -80,22 +151,95 @@ def cautions(report: Record) -> list[str]:
     return lines
 
 
-def cost_table(report: Record) -> Table:
-    """The build beside the direct FIR."""
+def _rounded_down(value: float) -> float:
+    """To one digit."""
+    unit = 10.0 ** math.floor(math.log10(value))
+    return math.floor(value / unit) * unit
+
+
+def band_table(report: Record) -> Table:
+    """A given filter's ripple and attenuation in each band, beside the hardware's.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds, for a spec of the kind "file".
+
+    Returns
+    -------
+    Table
+    """
+    rate = report["sample_rate"]
+    unit = "Hz" if rate else "cycles a sample"
+    rows = [
+        [
+            ("passband ripple" if band["passes"] else "stopband attenuation")
+            + " *" * (not band["has_ripples"]),
+            *(figure(band[edge] * (rate or 1)) for edge in ("low", "high")),
+            *(format(band[key], ".3g" if band["passes"] else ".1f") for key in _IN_DECIBELS),
+        ]
+        for band in report["response"]["tolerance_cost"]["bands"]
+    ]
+    return [["", f"from, {unit}", f"to, {unit}", "as given, dB", "as built, dB"], *rows]
+
+
+def estimate_table(report: Record) -> Table:
+    """What the Verilog is expected to take of each family of chips.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+
+    Returns
+    -------
+    Table
+    """
+    estimates = report["estimates"]
+    keys = [key for key in RESOURCES if any(key in found for found in estimates.values())]
+    rows = [[name, *(figure(found.get(key)) for key in keys)] for name, found in estimates.items()]
+    return [["chip family", *(RESOURCES[key] for key in keys)], *rows]
+
+
+def cost_table(report: Record, *, verbose: bool = True) -> Table:
+    """The build beside the direct FIR.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+    verbose : bool
+        Whether to count multiplications too, and not only tiles.
+
+    Returns
+    -------
+    Table
+    """
     direct = report["direct_fir"]
     taps = f"{'about ' * direct['is_estimate']}{direct['taps']:,} taps"
     labels = {
-        "multiplies_per_sample": "multiplications a sample",
         "dsp18_per_sample": "18-bit multiplier tiles a sample",
         "memory_bits": "delay memory, bits",
         "delay_samples": "delay, samples",
     }
+    if verbose:
+        labels["multiplies_per_sample"] = "multiplications a sample"
     rows = [[label, figure(report[key]), figure(direct[key])] for key, label in labels.items()]
     return [["", report["structure"], f"direct FIR, {taps}"], *rows]
 
 
 def candidate_table(report: Record) -> Table:
-    """What the search tried."""
+    """What the search tried.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+
+    Returns
+    -------
+    Table
+    """
     keys = ("dsp18_per_sample", "memory_bits", "delay_samples")
     rows = [
         [row["candidate"], *(figure(row[key]) for key in keys), row["verdict"]]
@@ -105,35 +249,98 @@ def candidate_table(report: Record) -> Table:
 
 
 def title(report: Record) -> str:
-    """The structure, its form and where its filter came from."""
+    """The structure, its form and where its filter came from.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+
+    Returns
+    -------
+    str
+    """
     design = report["design"]
     return f"{design['structure']}, {design['form']}" + f" ({design['method']})" * bool(
         design["method"]
     )
 
 
-def build_summary(report: Record) -> str:
-    """All of the above as text."""
+def build_summary(report: Record, *, verbose: bool = False) -> str:
+    """What `fewtaps build` prints: the cost first, then the promise, then any warning.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+    verbose : bool
+        Whether to add the candidates, every chip family's estimates and a given filter's bands.
+
+    Returns
+    -------
+    str
+        Lines of text, without a final newline.
+    """
     search = report["search"]
-    parts = [f"{report['name']}: {title(report)}", *verdicts(report), *cautions(report)]
-    parts += ["", columns(cost_table(report)), ""]
+    parts = [f"{report['name']}: {title(report) if verbose else report['structure']}"]
+    parts += [columns(cost_table(report, verbose=verbose)), _expected_size(report), ""]
+    parts += [*verdicts(report), *cautions(report), *filter(None, [search["beyond_limits"]])]
+    if not verbose:
+        return "\n".join(parts)
+    if report["response"].get("tolerance_cost"):
+        parts += ["", columns(band_table(report)), *filter(None, [band_footnote(report)])]
+    parts += ["", columns(estimate_table(report))]
     if len(search["candidates"]) > 1:
-        parts += [columns(candidate_table(report), (0, 4)), "", f"Chosen for {search['reason']}."]
-    parts += filter(None, [search["beyond_limits"]])
-    blocks = ", ".join(
-        f"{family} {found['dsps']} / {found['brams']}"
-        for family, found in report["estimates"].items()
-    )
-    clocks = report["clocks_per_sample"]
-    parts.append(
-        f"At {clocks:,} clock{'s' * (clocks > 1)} a sample, "
-        f"expect DSP blocks / block RAMs: {blocks}."
-    )
+        parts += ["", columns(candidate_table(report), (0, 4)), f"Chosen for {search['reason']}."]
     return "\n".join(parts)
 
 
+def band_footnote(report: Record) -> str:
+    """Explain the mark in `band_table`.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds, for a spec of the kind "file".
+
+    Returns
+    -------
+    str
+        Empty if no band has the mark.
+    """
+    if all(band["has_ripples"] for band in report["response"]["tolerance_cost"]["bands"]):
+        return ""
+    return (
+        f"* No ripples mark this band's edges, so they are where the given gain has fallen by "
+        f"{SMOOTH_PASSBAND_DB:g} dB for a passband, or {SMOOTH_STOPBAND_DB:g} dB for a stopband."
+    )
+
+
+def _expected_size(report: Record) -> str:
+    """On the spec's chip; without one, on the family whose DSP block is exactly one tile."""
+    family, clocks = report["device"] or ECP5.name, report["clocks_per_sample"]
+    found = report["estimates"][family]
+    counts = ", ".join(
+        f"{found[key]:,} {name.removesuffix('s') if found[key] == 1 else name}"
+        for key, name in RESOURCES.items()
+        if key in found
+    )
+    return f"At {clocks:,} clock{'s' * (clocks > 1)} a sample on {family}, expect {counts}."
+
+
 def design_summary(design: Record) -> str:
-    """The float design as text."""
+    """What `fewtaps design` prints.
+
+    Parameters
+    ----------
+    design : dict
+        As `float_design` gives it.
+
+    Returns
+    -------
+    str
+        A table of the poles, or a direct FIR's taps.
+    """
 
     def number(pair: list[float] | None) -> str:
         return "-" if pair is None else f"{pair[0]:.10g} {pair[1]:+.10g}j"

@@ -5,28 +5,25 @@ import pytest
 from specs import run_command, small_filter
 
 from fewtaps.boards.catalogue import BOARDS
-from fewtaps.boards.chips import ICE40
 from fewtaps.boards.project import Source, project_files
 from fewtaps.boards.timing import untimed_dsps
 from fewtaps.boards.tools import run_tool
+from fewtaps.hdl.chips import ICE40
 
 pytestmark = pytest.mark.toolchain
 
 # One section at one clock a sample: its loop must multiply and add between two registers.
 RECURSION = {"structure": "iir", "phase": "any", "stopband": 300, "attenuation_db": 25}
 
-# Yosys puts a product's first register before the block's last adder, and its second behind.
 PRODUCTS = """
 module products (input clk, input signed [15:0] a, b, c, d, e, f, g, h,
                  output signed [31:0] bare, early, output reg signed [31:0] late, both);
   reg signed [15:0] c1, d1, g1, h1;
-  reg signed [31:0] product;
   assign bare = a * b;
   assign early = c1 * d1;
   always @(posedge clk) {c1, d1, g1, h1} <= {c, d, g, h};
   always @(posedge clk) late <= e * f;
-  always @(posedge clk) product <= g1 * h1;
-  always @(posedge clk) both <= product;
+  always @(posedge clk) both <= both + g1 * h1;
 endmodule
 """
 

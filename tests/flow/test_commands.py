@@ -2,6 +2,7 @@ import json
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import soundfile
 from specs import ROOT, SMALL, run_command, small_filter
 
 from fewtaps.flow import BuildFolder, Spec
+from fewtaps.flow.design_file import DesignFile
 
 
 @pytest.fixture(autouse=True)
@@ -76,6 +78,37 @@ def test_a_files_name_stays_text_in_the_datasheet():
     page = Path("out/report.html").read_text()
     assert "&lt;i&gt;x.txt" in page
     assert "<i>x" not in page
+
+
+def test_the_summary_leads_with_the_cost_and_leaves_the_rest_to_verbose(capsys):
+    Path("s.toml").write_text('[filter]\nkind = "file"\ntaps = [1, 2, 1]')
+    assert run_command("build", "s.toml", "-o", "loud") == 0
+    short = capsys.readouterr().out
+    assert "tiles a sample" in short.splitlines()[2]
+    assert "The gain peaks at 4" in short
+    assert "xc7" not in short
+    assert len(short.splitlines()) <= 14
+
+    assert run_command("build", "tiny.toml", "-o", "out", "--verbose", "--board", "arty-a7") == 0
+    long = capsys.readouterr().out
+    assert all(words in long for words in ("on xc7, expect", "ice40", "Chosen for", "impulse.txt"))
+
+
+@pytest.mark.parametrize("name", ["std", "TOP", "_1_", "_007_", "randomize"])
+def test_a_name_that_a_tool_has_taken_is_refused_with_one_that_builds(name, capsys):
+    Path("tiny.toml").write_text(SMALL.replace('"tiny"', f'"{name}"'))
+    assert run_command("build", "tiny.toml", "-o", "out") == 2
+    error = capsys.readouterr().err
+    better = re.fullmatch(rf"error: tiny.toml: name '{name}' is taken, .*; try '(\w+)'\n", error)[1]
+    assert f"module {better}(" in small_filter(structure="fir", name=better).verilog()
+
+
+def test_a_stored_design_with_such_a_name_still_opens():
+    found = small_filter(structure="fir")
+    found.write("out")
+    stored = replace(DesignFile.read(Path("out")), name="TOP")
+    Path("out/design.json").write_text(stored.text())
+    assert "module TOP(" in BuildFolder("out").verilog()
 
 
 def test_taps_that_vanish_within_the_tolerance_still_build():
