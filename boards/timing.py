@@ -125,7 +125,13 @@ def _is_registered(block: Json) -> bool:
         choices = (0, 1, setting(f"{half}_8x8_MULT_REG"), setting("PIPELINE_16x16_MULT_REG2"))
         return bool(choices[setting(f"{half}OUTPUT_SELECT")])
 
-    inputs = all(setting(f"{port}_REG") or not varies(port) for port in "ABCD")
+    # Yosys also wires up addends that an accumulator neither adds nor loads.
+    addends = [
+        port
+        for port, half in (("C", "TOP"), ("D", "BOT"))
+        if setting(f"{half}ADDSUB_UPPERINPUT") or varies(f"OLOAD{half}")
+    ]
+    inputs = all(setting(f"{port}_REG") or not varies(port) for port in ("A", "B", *addends))
     return inputs and leaves_a_register("TOP") and leaves_a_register("BOT")
 
 
