@@ -63,7 +63,7 @@ def _range_summary(ranges: "tuple[RegisterRange, ...]") -> str:
 
 
 def _range_table(ranges: "tuple[RegisterRange, ...]") -> str:
-    from ..summary import columns
+    from ..report.summary import columns
 
     heading = ["register", "bits", "bits used", "lowest", "highest", "of its range"]
     rows = [
