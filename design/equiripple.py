@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import scipy
 
+from .arrays import Floats
 from .checks import check_count, check_tolerance
 from .errors import BadInputError, DesignError
 from .fit import Fit
@@ -31,10 +33,56 @@ _MOST_WIDTH = 12
 _RETRY_SHARES = (0.7, 0.5, 0.35, 0.25)
 """Where the exchange breaks down, it is run again with these shares of the widest transition."""
 
+_NARROW_BAND, _MODEL_STRETCH = 2, 8
+"""In transition widths: a band too narrow for the length formula, and one as good as endless."""
+
+_LARGEST_BETA = 40
+"""A Kaiser window with more than this falls below double precision."""
+
 
 def estimate_length(mask: Mask) -> int:
     """About how many taps the mask takes, from its hardest transition."""
     return math.ceil(_hardest(mask, 1.0)[0])
+
+
+def sketched_taps(mask: Mask, usage: float) -> Floats:
+    """Make taps that resemble those of `shortest_fir` in number and in size, in no time.
+
+    Parameters
+    ----------
+    mask : Mask
+        The mask, which these taps do not quite meet.
+    usage : float
+        The share of the mask's tolerance that the real filter would take.
+
+    Returns
+    -------
+    ndarray
+        A window design of odd length.
+    """
+    length = _sketched_length(mask, usage) | 1
+    gaps = [upper.low - lower.high for lower, upper in pairwise(_narrowed(mask, length).bands)]
+    betas = (scipy.signal.kaiser_beta(scipy.signal.kaiser_atten(length, 2 * gap)) for gap in gaps)
+    return _windowed(mask, length, [min(beta, _LARGEST_BETA) for beta in betas])
+
+
+def _sketched_length(mask: Mask, usage: float) -> int:
+    """The length by formula, corrected where a band is too narrow for the formula to hold.
+
+    The correction comes from a small model of the mask: the same transitions and narrow bands in
+    proportion, with every wide stretch cut short.
+    """
+    estimate, width = _hardest(mask, usage)
+    stretches = np.diff(np.r_[0, mask.edges, NYQUIST])
+    kept = np.minimum(stretches, _MODEL_STRETCH * width)
+    scale = NYQUIST / kept.sum()
+    if stretches[1::2].min() < _NARROW_BAND * width and scale > 2:
+        edges = np.minimum(np.cumsum(kept[:-1]) * scale, NYQUIST).reshape(-1, 2).tolist()
+        spans = zip(mask.bands, edges, strict=True)
+        with suppress(DesignError, BadInputError):
+            model = Mask(tuple(replace(band, low=low, high=high) for band, (low, high) in spans))
+            estimate = 1 + (len(shortest_fir(model, usage).filter.taps) - 1.5) * scale
+    return max(math.ceil(estimate), 1)
 
 
 def equiripple(mask: Mask, length: int) -> Fit[Fir]:
@@ -51,11 +99,29 @@ def equiripple(mask: Mask, length: int) -> Fit[Fir]:
     return _best_of_length(mask, length, None)
 
 
-def shortest_fir(mask: Mask, usage: float = 1.0) -> Fit[Fir]:
-    """The shortest symmetric filter whose `Mask.usage`, given as `error`, is at most `usage`.
+def shortest_fir(mask: Mask, usage: float = 1.0, *, odd: bool = False) -> Fit[Fir]:
+    """Design the shortest symmetric filter that keeps to a mask.
 
-    The result always keeps to that. If `converged` is false, a shorter one may exist: the exchange
-    broke down just below this length, or at every length, which leaves a Kaiser window design.
+    Parameters
+    ----------
+    mask : Mask
+        The mask to be met.
+    usage : float
+        The share of the mask's tolerance that the filter may take.
+    odd : bool
+        Whether the length must be odd.
+
+    Returns
+    -------
+    Fit
+        The filter, with its `Mask.usage` as `error`. If `converged` is false, a shorter one may
+        exist: the exchange broke down just below this length, or at every length, which leaves a
+        Kaiser window design.
+
+    Raises
+    ------
+    DesignError
+        If the filter would be too long, or the mask is too deep for double precision.
     """
     check_tolerance(usage, "usage")
     estimate, width = _hardest(mask, usage)
@@ -66,7 +132,7 @@ def shortest_fir(mask: Mask, usage: float = 1.0) -> Fit[Fir]:
     if best is None:
         return _kaiser(mask, usage)
     length = len(best.filter.taps)
-    if _allows_even(mask) and length > 1:
+    if _allows_even(mask) and length > 1 and not odd:
         best = search.shortest(length - 1, length - 1) or best
     return replace(best, converged=search.sound)
 
@@ -193,12 +259,7 @@ def _kaiser(mask: Mask, usage: float) -> Fit[Fir]:
         length |= 1
         if length > MAX_TAPS:
             raise _too_long(length)
-        times = np.arange(length) - length // 2
-        ideal = mask.bands[-1].gain * (times == 0)
-        for lower, upper in gaps:
-            cutoff = lower.high + upper.low
-            ideal = ideal + (lower.gain - upper.gain) * cutoff * np.sinc(cutoff * times)
-        taps = ideal * np.kaiser(length, beta)
+        taps = _windowed(mask, length, [beta] * len(gaps))
         errors.append(mask.usage(taps, length // 2))
         if errors[-1] <= usage:
             return Fit(Fir(taps), False, errors[-1], tuple(errors))
@@ -206,3 +267,14 @@ def _kaiser(mask: Mask, usage: float) -> Fit[Fir]:
         f"no FIR filter keeps to {usage:g} of the mask in double precision; the best uses "
         f"{min(errors):.3g}. Ask for less attenuation or more ripple"
     )
+
+
+def _windowed(mask: Mask, length: int, betas: list[float]) -> Floats:
+    """A step in the middle of each transition, under a Kaiser window with that one's beta."""
+    times = np.abs(np.arange(length) - length // 2)
+    taps = mask.bands[-1].gain * (times == 0)
+    for (lower, upper), beta in zip(pairwise(mask.bands), betas, strict=True):
+        cutoff = lower.high + upper.low
+        step = (lower.gain - upper.gain) * cutoff * np.sinc(cutoff * times)
+        taps = taps + step * np.kaiser(length, beta)
+    return np.asarray(taps, dtype=np.float64)

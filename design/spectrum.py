@@ -10,12 +10,29 @@ from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats, unit_delay
 
+_LARGE_GRID = 1 << 20
+"""Beyond this many points, rounding up to a power of two would waste seconds."""
+
 
 def grid_size(length: int, *, fine: bool) -> int:
-    """Points around the circle: 16 or more to a tap for a verdict, 4 or more inside a search."""
-    return 1 << (
-        max(20, (16 * length).bit_length()) if fine else max(13, (4 * length).bit_length())
-    )
+    """Choose how many frequencies around the circle to judge a response at.
+
+    Parameters
+    ----------
+    length : int
+        The length of the impulse response, in samples.
+    fine : bool
+        True for a verdict, with 16 or more points to a sample; false inside a search, with 4.
+
+    Returns
+    -------
+    int
+        An even number of points that transforms quickly.
+    """
+    least = (16 if fine else 4) * length
+    if least > _LARGE_GRID:
+        return 2 * int(scipy.fft.next_fast_len(least // 2, real=True))
+    return 1 << max(20 if fine else 13, least.bit_length())
 
 
 def response_at(impulse: Floats, frequencies: ArrayLike, delay: float = 0) -> Complexes:
@@ -38,6 +55,30 @@ def response_grid(impulse: Floats, size: int, delay: float = 0) -> Complexes:
     if delay != whole:
         response *= unit_delay(scipy.fft.rfftfreq(size), whole - delay)
     return response
+
+
+def largest_gain(error: Floats, *, fine: bool) -> float:
+    """Find the peak over frequency of an error's response, to about six digits.
+
+    Parameters
+    ----------
+    error : ndarray
+        The difference of two impulse responses.
+    fine : bool
+        As for `grid_size`.
+
+    Returns
+    -------
+    float
+        The largest magnitude.
+    """
+    scale = float(np.abs(error).max(initial=0))
+    if not 0 < scale < math.inf:
+        return scale
+    # Nothing is left to cancel, so single precision will do, at half the time and memory.
+    samples = (error / scale).astype(np.float32)
+    samples[np.abs(samples) < 1e-20] = 0  # subnormal numbers would slow the transform down
+    return scale * peak(np.abs(scipy.fft.rfft(samples, grid_size(len(error), fine=fine))))
 
 
 def peak(values: Floats) -> float:

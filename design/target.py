@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Floats, overlay
 from .errors import BadInputError
 from .mask import NYQUIST, Mask
-from .spectrum import grid_size, peak, response_grid
+from .spectrum import grid_size, largest_gain, peak, response_grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,18 +36,58 @@ class Match:
         """The error allowed at each frequency."""
         return np.full(len(frequencies), self.tolerance)
 
-    def usage(self, impulse: Floats, delay: float, *, fine: bool = True) -> float:
-        """The largest difference as a share of the tolerance. The match holds at 1 or less."""
+    def holds(self, impulse: Floats, delay: float, usage: float) -> bool:
+        """Decide on the coarse grid whether a response keeps to a share of the tolerance.
+
+        Parameters
+        ----------
+        impulse : ndarray
+            The impulse response to be judged.
+        delay : float
+            Its group delay, in samples.
+        usage : float
+            The share of the tolerance that it may take.
+
+        Returns
+        -------
+        bool
+            Whether `Match.usage` is at most `usage`.
+        """
+        # The peak over frequency lies between the l2 and the l1 norm, which often settles it.
+        if (apart := self._apart(impulse, delay)) is not None:
+            if np.abs(apart).sum() <= usage:
+                return True
+            if np.linalg.norm(apart) > usage:
+                return False
+        return self.usage(impulse, delay, fine=False) <= usage
+
+    def _apart(self, impulse: Floats, delay: float) -> Floats | None:
+        """The difference of each sample, in tolerances; None unless the samples line up in time."""
         lag = round(delay - self.delay)
-        if abs(delay - self.delay - lag) < 1e-9:
-            # Lined up in time, the two need one transform and no turn of phase.
-            ours, theirs = (
-                np.pad(impulse, (max(-lag, 0), 0)),
-                np.pad(self.impulse, (max(lag, 0), 0)),
-            )
-            apart = overlay([ours, -theirs])
-            gain = np.abs(response_grid(apart, grid_size(len(apart), fine=fine)))
-            return peak(gain) / self.tolerance
+        if abs(delay - self.delay - lag) >= 1e-9:
+            return None
+        ours, theirs = np.pad(impulse, (max(-lag, 0), 0)), np.pad(self.impulse, (max(lag, 0), 0))
+        return overlay([ours, -theirs]) / self.tolerance
+
+    def usage(self, impulse: Floats, delay: float, *, fine: bool = True) -> float:
+        """Measure the largest difference over frequency.
+
+        Parameters
+        ----------
+        impulse : ndarray
+            The impulse response to be judged.
+        delay : float
+            Its group delay, in samples.
+        fine : bool
+            Whether to look on the grid for a verdict, or on the quicker one for a search.
+
+        Returns
+        -------
+        float
+            The difference as a share of the tolerance. The match holds at 1 or less.
+        """
+        if (apart := self._apart(impulse, delay)) is not None:
+            return largest_gain(apart, fine=fine)
         size = grid_size(max(len(impulse), len(self.impulse)), fine=fine)
         difference = response_grid(impulse, size, delay)
         difference -= response_grid(self.impulse, size, self.delay)

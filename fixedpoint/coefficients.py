@@ -14,7 +14,8 @@ from ..design.bisection import loosest
 from ..design.errors import BadInputError, DesignError
 from ..design.network import Block, Fir, Network, Recursive, blocks, map_blocks
 from ..design.plan import Design
-from ..design.target import Target
+from ..design.target import Match, Target
+from .direct_taps import TapRounding
 from .mode import is_lasting, split_feedback
 from .numbers import TILE
 from .refit import Refit, can_refit
@@ -22,6 +23,9 @@ from .sensitivity import Sensitivity, sensitivities, with_poles
 
 _TILE_SHARE = 0.8
 """Of the margin that the float design leaves, what may go to saving whole multiplier tiles."""
+
+DIRECT_TILE_SHARE = 0.97
+"""The same for a direct FIR filter, whose count of tiles falls steadily with the margin."""
 
 _FINEST = -40.0
 
@@ -37,28 +41,66 @@ _Shorten = Callable[[Floats, Floats, int], Floats]
 
 
 def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> Network:
-    """The design's network with the cheapest coefficients found that keep usage within `limit`."""
-    apply = _jointly if can_refit(design.network) else _separately
-    shortened_by = apply(design.network, target)
-    used = _usage(design.network, design.delay, target, fine=False)
+    """Find the cheapest coefficients that keep a design to its target.
+
+    A price in error is put on a multiplier tile and raised as far as the target allows. What
+    margin is left then goes to dropping low bits.
+
+    Parameters
+    ----------
+    design : Design
+        The float design.
+    target : Mask or Match
+        What the result must keep to.
+    limit : float
+        The share of the target's tolerance that the result may take.
+
+    Returns
+    -------
+    Network
+        The design's network with the new coefficients.
+
+    Raises
+    ------
+    DesignError
+        If the float design leaves no margin.
+    """
+    if isinstance(design.network, Fir):
+        shortened_by, tile_share, resolution = (
+            _directly(design.network, target),
+            DIRECT_TILE_SHARE,
+            0.1,
+        )
+    else:
+        apply = _jointly if can_refit(design.network) else _separately
+        shortened_by, tile_share, resolution = apply(design.network, target), _TILE_SHARE, 0.4
+    fewest_tiles = 0 if isinstance(design.network, Fir) else 1
+    unrounded = _significant_impulse(design.network, target)
+    used = target.usage(unrounded, design.delay, fine=False)
     if fine := used > limit - _COARSE_ERROR:
-        used = _usage(design.network, design.delay, target, fine=True)
+        used = target.usage(unrounded, design.delay)
 
     def quantized(tile_price: float, bit_error: float) -> Network:
         def shorten(values: Floats, sensitivity: Floats, operand_tiles: int) -> Floats:
-            return _shortened(values, sensitivity, 2**tile_price * operand_tiles, 2**bit_error)
+            price = 2**tile_price * operand_tiles
+            return _shortened(values, sensitivity, price, 2**bit_error, fewest_tiles)
 
         return shortened_by(shorten)
 
     def within(usage: float, tile_price: float, bit_error: float) -> bool:
         try:
             network = quantized(tile_price, bit_error)
-            return _usage(network, design.delay, target, fine=fine) <= usage
+            impulse = _significant_impulse(network, target)
+            if isinstance(target, Match) and not fine:
+                return target.holds(impulse, design.delay, usage)
+            return target.usage(impulse, design.delay, fine=fine) <= usage
         except (BadInputError, DesignError):  # a pole was rounded onto the circle or too near it
             return False
 
-    for_tiles = used + _TILE_SHARE * (limit - used)
-    tile_price = loosest(lambda p: within(for_tiles, p, 2 * _FINEST), _FINEST / 2, 4, within=0.4)
+    for_tiles = used + tile_share * (limit - used)
+    tile_price = loosest(
+        lambda p: within(for_tiles, p, 2 * _FINEST), _FINEST / 2, 4, within=resolution
+    )
     tile_price = 2 * _FINEST if tile_price is None else tile_price
     bit_error = loosest(lambda e: within(limit, tile_price, e), _FINEST, 0, within=0.7)
     if used > limit or bit_error is None:
@@ -87,16 +129,46 @@ def pinned_coefficients(network: Network, bits: int) -> Network:
         ) from error
 
 
+def shortened_taps(taps: Floats, sensitivity: Floats, tile_price: float) -> Floats:
+    """Round a direct FIR filter's taps to whole multiplier tiles, or to powers of two.
+
+    Parameters
+    ----------
+    taps : ndarray
+        The values to round.
+    sensitivity : ndarray
+        The share of the tolerance that a unit of error in each takes.
+    tile_price : float
+        The share of the tolerance that saving one tile is worth.
+
+    Returns
+    -------
+    ndarray
+        The rounded values.
+    """
+    return _shortened(taps, sensitivity, tile_price, 2**_FINEST, fewest_tiles=0)
+
+
 def unseen_error(target: Target) -> float:
     """An error in the response that is negligible at every frequency of the target."""
     return _UNSEEN * float(target.allowance(target.edges).min())
 
 
-def _usage(network: Network, delay: float, target: Target, *, fine: bool) -> float:
+def _significant_impulse(network: Network, target: Target) -> Floats:
     """Without the long end of the response that cannot matter."""
     impulse = network.impulse()
     cut = int(np.searchsorted(np.cumsum(np.abs(impulse[:0:-1])), unseen_error(target)))
-    return target.usage(impulse[: len(impulse) - cut], delay, fine=fine)
+    return impulse[: len(impulse) - cut]
+
+
+def _directly(fir: Fir, target: Target) -> Callable[[_Shorten], Network]:
+    rounding = TapRounding(fir.impulse()[fir.delay :], target)
+
+    def apply(shorten: _Shorten) -> Network:
+        taps = rounding.rounded(lambda values, sensitivity: shorten(values, sensitivity, 1))
+        return replace(fir, taps=taps[:: fir.stride])
+
+    return apply
 
 
 def _separately(network: Network, target: Target) -> Callable[[_Shorten], Network]:
@@ -142,13 +214,15 @@ def _apply(network: Network, found: list[Sensitivity], shorten: _Shorten) -> Net
     return map_blocks(network, change)
 
 
-def _shortened(values: Floats, sensitivity: Floats, tile_price: float, bit_error: float) -> Floats:
+def _shortened(
+    values: Floats, sensitivity: Floats, tile_price: float, bit_error: float, fewest_tiles: int
+) -> Floats:
     """Give each value the tiles that are worth their price, and no bit finer than matters."""
     tops = np.frexp(values)[1]
-    counts = np.arange(1, math.ceil(53 / TILE) + 1)[:, None]
-    filled = tops - TILE * counts
-    prices = tile_price * counts + sensitivity * np.abs(_rounded(values, filled) - values)
-    finest = tops - TILE * (1 + prices.argmin(axis=0))
+    counts = np.arange(fewest_tiles, math.ceil(53 / TILE) + 1)
+    bits = np.maximum(TILE * counts, 1)  # a power of two has one bit, and takes no tile
+    errors = np.abs(_rounded(values, tops - bits[:, None]) - values)
+    finest = tops - bits[(tile_price * counts[:, None] + sensitivity * errors).argmin(axis=0)]
     enough = np.floor(np.log2(bit_error / np.maximum(sensitivity, 1e-200))).astype(int)
     return _rounded(values, np.maximum(finest, enough))
 

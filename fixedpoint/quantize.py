@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,6 +27,9 @@ from .widths import Sizing, choose_widths
 
 _RARE_REFRESH = (64, 8)
 """Refresh periods, in lengths, that a mode on the unit circle gets where they cost nothing."""
+
+_LONGEST_RARE_PERIOD = 1 << 20
+"""In samples. The bound follows an error through a whole period, step by step."""
 
 _USAGE_LIMITS = (0.9995, 0.997, 0.98, 0.9)
 """The search judges on a coarse grid. Where the fine one disagrees, it tries the next of these."""
@@ -105,8 +109,30 @@ def quantize(
 ) -> Quantized:
     """Shorten the coefficients within `target` and size every register within the error allowed.
 
-    Without a target the coefficients stay as they are. Each further `attempt` leaves more of the
-    target's tolerance unspent.
+    Parameters
+    ----------
+    design : Design
+        The float design.
+    target : Mask, Match or None
+        What the response must keep to. Without one the coefficients stay as they are.
+    precision : Precision
+        The port widths, the error allowed and any pinned widths.
+    decimation : int
+        Input samples for each output sample.
+    attempt : int
+        From 0 to 3. Each further attempt leaves more of the target's tolerance unspent.
+
+    Returns
+    -------
+    Quantized
+        Judged on the coarse grid only; `confirmed` gives the verdict.
+
+    Raises
+    ------
+    DesignError
+        If the design leaves no margin, or no widths keep the error within what is allowed.
+    BadInputError
+        If a pinned signal does not exist.
     """
     network: Network = design.network
     if precision.coefficient_bits:
@@ -123,10 +149,13 @@ def quantize(
         return Quantized(design, precision, gains, sizing, unseen)
 
     often = sized(1)
-    if any(mode.period and mode.on_circle for mode in often.modes) and not precision.is_pinned:
-        for rare in map(sized, _RARE_REFRESH):
-            if rare.cost.dsp18_per_sample <= often.cost.dsp18_per_sample:
-                return rare
+    lengths = [mode.period for mode in often.modes if mode.period and mode.on_circle]
+    if lengths and not precision.is_pinned:
+        for rarity in (own for own in _RARE_REFRESH if own * max(lengths) <= _LONGEST_RARE_PERIOD):
+            with suppress(DesignError):  # errors live longer, and may outgrow every width
+                rare = sized(rarity)
+                if rare.cost.dsp18_per_sample <= often.cost.dsp18_per_sample:
+                    return rare
     return often
 
 

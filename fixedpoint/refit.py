@@ -50,7 +50,7 @@ class Refit:
         self._network = network
         self._frequencies = _probes(network, target)
         self._wanted = self._total(network)
-        self._scale = 1 / _room(target, self._frequencies, np.abs(self._wanted))
+        self._scale = 1 / room(target, self._frequencies, np.abs(self._wanted))
 
     def feedback_sensitivities(self) -> list[Floats]:
         """For each block, the usage that a unit of error in a[1:] takes after the refit."""
@@ -146,14 +146,29 @@ def _peaks(stacked: Floats) -> Floats:
     return np.asarray(np.hypot(*np.split(stacked, 2)).max(axis=0))
 
 
-def _room(target: Target, frequencies: Floats, gains: Floats) -> Floats:
-    """The target's allowance, but in a transition band the distance to the mask's ceiling."""
-    room = target.allowance(frequencies)
-    if isinstance(target, Mask):
-        inside = [(band.low <= frequencies) & (frequencies <= band.high) for band in target.bands]
-        below = np.minimum(target.top_band.gain - gains, _MOST_ROOM)
-        room = np.where(np.any(inside, axis=0), room, np.maximum(room, below))
-    return room
+def room(target: Target, frequencies: Floats, gains: Floats) -> Floats:
+    """Find how far a response may move at each frequency.
+
+    Parameters
+    ----------
+    target : Mask or Match
+        What the response is judged against.
+    frequencies : ndarray
+        In cycles a sample.
+    gains : ndarray
+        The response's magnitude at each.
+
+    Returns
+    -------
+    ndarray
+        The target's allowance, but in a transition band the distance to the mask's ceiling.
+    """
+    allowed = target.allowance(frequencies)
+    if not isinstance(target, Mask):
+        return allowed
+    inside = [(band.low <= frequencies) & (frequencies <= band.high) for band in target.bands]
+    below = np.minimum(target.top_band.gain - gains, _MOST_ROOM)
+    return np.where(np.any(inside, axis=0), allowed, np.maximum(allowed, below))
 
 
 def _probes(network: Network, target: Target) -> Floats:

@@ -23,7 +23,7 @@ from .numbers import TILE, Constant, Format, Rounding, tiles
 from .options import MAX_WORD_BITS, Precision
 from .stages import stage_nodes
 
-_TILE_SHARE = 0.85
+TILE_SHARE = 0.85
 """Of the error budget, what may go to saving multipliers; saving memory gets the rest."""
 
 _FREE = -60.0
@@ -73,7 +73,7 @@ def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
                 f"the error cannot be brought below {least:.4g} LSB; raise max_error_lsb"
             )
         budget = least * 1.05
-    for_tiles = least + _TILE_SHARE * (budget - least)
+    for_tiles = least + TILE_SHARE * (budget - least)
     top = math.log2(budget) + 8
     tile_price = loosest(lambda p: sizer.size(p, _FREE).bound <= for_tiles, -30, top, within=0.1)
     tile_price = _FREE if tile_price is None else tile_price
