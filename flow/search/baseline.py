@@ -1,22 +1,47 @@
-"""The direct FIR filter's figures, which every result is set beside."""
+"""The best direct FIR filter, which every result is set beside.
+
+The shortest one is seldom the cheapest. A few more taps leave a margin, in which wide constants
+shrink to one multiplier tile and small ones to powers of two; and a halfband has half its taps
+zero. Each such plan is costed without designing it, and only the best are designed.
+"""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from ...design.direct import direct_length
-from ...design.network import blocks
-from ...design.target import Match
-from ...fixedpoint.numbers import tiles
-from ...fixedpoint.options import Precision
+from ...design.direct import direct_fir
+from ...design.equiripple import MAX_TAPS, estimate_length, sketched_taps
+from ...design.halfband import halfband_fir, mirrored_mask, with_alternate_zeros
+from ...design.mask import Mask
+from ...design.network import Fir, blocks
+from ...design.plan import Design
+from ...fixedpoint.cost import Cost
+from ...fixedpoint.direct_cost import direct_cost, estimated_taps
 from ...fixedpoint.quantize import Quantized
+from .candidate import stated_limits
 from .problem import Problem
+from .request import Request
+
+_TIGHTEST_USAGES = (0.998, 0.97)
+"""Shares of the tolerance for the shortest filter; the second leaves rounding more."""
+
+_ROOMY_USAGES = (0.9, 0.7, 0.45, 0.2)
+"""The same for longer filters. The last has up to half again as many taps."""
+
+_QUICK_TAPS = 1200
+"""Up to this length a filter is designed in a moment."""
+
+_MANY_TAPS = 1 << 16
+"""Beyond this length even an estimate takes seconds, so only one usage is weighed."""
+
+_MANY_TAPS_USAGE = 0.45
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """Unless `is_estimate`, these are the figures of the `fir` structure as fewtaps builds it."""
+    """The direct FIR's figures. Unless `is_estimate`, they are those of `fir` as it is built."""
 
     taps: int
     multiplies_per_sample: float
@@ -27,24 +52,124 @@ class Baseline:
 
     @classmethod
     def of(cls, fir: Quantized) -> Baseline:
-        """From the filter itself."""
-        cost, (block,) = fir.cost, blocks(fir.design.network)
-        figures = cost.multiplies_per_sample, cost.dsp18_per_sample, cost.memory_bits
-        return cls(len(block.taps), *figures, fir.design.delay, is_estimate=False)
+        """Take the figures from a quantized `fir` structure."""
+        return cls._from(fir.design, fir.cost, is_estimate=False)
 
     @classmethod
-    def estimated(cls, problem: Problem, precision: Precision, decimation: int) -> Baseline:
-        """From its length alone, giving every coefficient just one multiplier port."""
-        target = problem.target
-        taps = direct_length(target)
-        is_paired, delay = True, (taps - 1) / 2
-        if isinstance(target, Match):
-            is_paired = (
-                target.usage(target.impulse[::-1], len(target.impulse) - 1 - target.delay) < 1
-            )
-            delay = target.delay if problem.is_causal else delay
-        products = (math.ceil(taps / 2) if is_paired else taps) / decimation
-        dsp18 = products * tiles(precision.input_bits + is_paired)
-        return cls(
-            taps, products, dsp18, (taps - 1) * precision.input_bits, delay, is_estimate=True
+    def _from(cls, design: Design, cost: Cost, *, is_estimate: bool) -> Baseline:
+        (fir,) = blocks(design.network)
+        figures = cost.multiplies_per_sample, cost.dsp18_per_sample, cost.memory_bits
+        return cls(len(fir.taps), *figures, design.delay, is_estimate)
+
+
+@dataclass(frozen=True, eq=False)
+class DirectPlan:
+    """One way to design the direct FIR filter.
+
+    Parameters
+    ----------
+    problem : Problem
+        The target.
+    request : Request
+        The word lengths and the decimation.
+    usage : float
+        The share of the tolerance that the float design may take.
+    mirrored : Mask or None
+        For a filter with every other tap zero, the symmetric mask that it is designed to.
+    """
+
+    problem: Problem
+    request: Request
+    usage: float
+    mirrored: Mask | None = None
+
+    def designs(self) -> list[Design]:
+        """Design the filter, as a variant of the search does."""
+        return [self._design]
+
+    @cached_property
+    def estimate(self) -> Baseline:
+        """Its figures, found without running the exchange at full length."""
+        target, precision = self.problem.target, self.request.precision
+        if isinstance(target, Mask):
+            taps = sketched_taps(self.mirrored or target, self.usage)
+            taps = with_alternate_zeros(taps, self.mirrored) if self.mirrored else taps
+            design = Design("fir", "sketch", Fir(taps), (len(taps) - 1) / 2)
+        else:
+            design = self._design
+        (fir,) = blocks(design.network)
+        is_kept = self.problem.is_exact and not precision.coefficient_bits
+        taps = fir.taps if is_kept else estimated_taps(design, target, self.usage, precision)
+        cost = direct_cost(taps, fir.delay, precision, self.request.decimation)
+        return Baseline._from(design, cost, is_estimate=True)
+
+    @cached_property
+    def _design(self) -> Design:
+        if self.mirrored:
+            return halfband_fir(self.mirrored, self.usage)
+        return direct_fir(self.problem.target, usage=self.usage, keep_start=self.problem.is_causal)
+
+
+class DirectPlans:
+    """The plans for a problem's direct FIR filter.
+
+    Parameters
+    ----------
+    problem : Problem
+        The target.
+    request : Request
+        The word lengths, the decimation and the limits.
+
+    Attributes
+    ----------
+    promising : list of DirectPlan
+        Those worth designing, the cheapest by its estimate first.
+    spare : list of DirectPlan
+        Those to fall back on.
+    estimate : Baseline
+        The figures of the cheapest plan within the limits, or of any if none is.
+    shortest : int
+        About how many taps the shortest filter has.
+    """
+
+    def __init__(self, problem: Problem, request: Request) -> None:
+        tightest = [DirectPlan(problem, request, usage) for usage in _TIGHTEST_USAGES]
+        if problem.is_exact:
+            tightest = [DirectPlan(problem, request, 0)]
+        target, limits = problem.target, stated_limits(request)
+        plans = tightest if problem.is_exact else list(_plans(tightest[0]))
+        is_mask = isinstance(target, Mask)
+        self.shortest = (
+            estimate_length(target)
+            if isinstance(target, Mask)
+            else min(plan.estimate.taps for plan in plans)
         )
+
+        def can_be_built(own: Baseline) -> bool:
+            is_too_long = is_mask and own.taps > MAX_TAPS
+            return not is_too_long and not limits.excess(own.delay_samples, own.memory_bits)
+
+        plans.sort(key=lambda plan: (plan.estimate.dsp18_per_sample, plan.estimate.taps))
+        within = [plan for plan in plans if can_be_built(plan.estimate)]
+        self.estimate = (within or plans)[0].estimate
+        # Estimates are some percent off, so where designing is quick the runner-up gets a turn.
+        self.promising = within[: 2 if self.is_short else 1]
+        if not within or (self.is_short and tightest[0] not in self.promising):
+            self.promising.append(tightest[0])
+        self.spare = [plan for plan in (*tightest, *within) if plan not in self.promising]
+
+    @property
+    def is_short(self) -> bool:
+        """Whether the filter is designed in a moment."""
+        return self.shortest <= _QUICK_TAPS
+
+
+def _plans(shortest: DirectPlan) -> Iterator[DirectPlan]:
+    target = shortest.problem.target
+    length = estimate_length(target) if isinstance(target, Mask) else len(target.impulse)
+    usages = _ROOMY_USAGES if length <= _MANY_TAPS else (_MANY_TAPS_USAGE,)
+    plain = [shortest] * (length <= _MANY_TAPS) + [replace(shortest, usage=u) for u in usages]
+    yield from plain
+    mirrored = mirrored_mask(target) if isinstance(target, Mask) else None
+    if mirrored and estimate_length(mirrored) < 2 * length:
+        yield from (replace(plan, mirrored=mirrored) for plan in plain)

@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ...design.errors import DesignError
 from ...design.lookahead import with_lookahead
-from ...design.network import delayed
+from ...design.network import Fir, delayed
 from ...design.plan import Design
 from ...design.target import Match, Target
 from ...fixedpoint.quantize import Quantized, confirmed, quantize
@@ -43,7 +44,8 @@ class Candidate:
     @classmethod
     def of(cls, design: Design, problem: Problem, request: Request) -> Candidate:
         """Quantize a design as the spec asks."""
-        target = None if problem.is_exact and design.structure == "fir" else problem.target
+        is_kept = problem.is_exact and isinstance(design.network, Fir)
+        target = None if is_kept else problem.target
         quantized = quantize(design, target, request.precision, decimation=request.decimation)
         return cls(quantized, problem.target)
 
@@ -92,7 +94,10 @@ def pipelined(design: Design, request: Request, target: Target) -> Design:
     plain = with_lookahead(design, request.lookahead)
     if plain.usage(target) <= (1 + design.usage(target)) / 2:
         return plain
-    return with_lookahead(design, request.lookahead, exact=True)
+    try:
+        return with_lookahead(design, request.lookahead, exact=True)
+    except DesignError:  # the plain form has less margin, but may have enough
+        return plain
 
 
 def on_time(design: Design, problem: Problem, limits: Limits) -> Design:

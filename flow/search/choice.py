@@ -1,57 +1,40 @@
-"""Try the structures that a spec allows, and keep the one with the fewest multiplier tiles."""
+"""Try the structures that a spec allows, and keep the best."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from itertools import groupby
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from hashlib import sha256
+
+from numpy.linalg import LinAlgError
 
 from ...design.errors import BadInputError, DesignError
+from ...design.network import Fir, Network, Parallel, Series
 from ...design.plan import Design
 from ...design.target import Match
-from ...fixedpoint.cost import Cost
-from .baseline import Baseline
+from ...fixedpoint.least_tiles import least_tiles
+from .account import Entry, Row, beyond_limits, failure, rows_of
+from .baseline import Baseline, DirectPlans
 from .candidate import Candidate, Limits, on_time, pipelined, stated_limits
-from .families import Family, Variant, families
-from .problem import DIRECT, FITTED, Problem
-from .request import Request
+from .problem import DIRECT, FITTED, RECURSIONS, Problem
+from .ranking import beats, rank
+from .realization import Realization, SearchContext
+from .request import AUTO, Request
+from .structures import structures
 
 Progress = Callable[[str], None]
 
 _WORTH_REFINING = 1.25
-"""A family within this factor of the best gets its other variants tried."""
+"""A realization within this factor of the best gets its other variants tried."""
 
-_SURELY_CHEAPER = 0.5
+_SURELY_CHEAPER = 0.7
 """Below this share of the direct FIR's estimate, the FIR itself need not be designed."""
 
-_QUICK_TAPS = 1200
-"""Beyond this length, slow families that seldom win are tried only if the others fail."""
-
-_QUICK_FIT = 200
-"""The same for rational fits to given taps."""
-
-_CASCADES = ("cascade", "parallel-cascade", "hybrid")
-
-
-@dataclass(eq=False)
-class Entry:
-    """How one family fared: its best candidate, or why it has none."""
-
-    family: Family
-    candidates: list[Candidate] = field(default_factory=list)
-    refusal: DesignError | BadInputError | None = None
-    tried: int = 0
-
-
-@dataclass(frozen=True)
-class Row:
-    """One line of the search's account. `cost` and `delay` are None for a family that failed."""
-
-    label: str
-    cost: Cost | None
-    delay: float | None
-    verdict: str
+_USUAL_COST = 2
+"""Most designs take more than this many times their floor. One with too much delay cannot win,
+and is built only if it is likely to show that more delay would save tiles."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,18 +49,42 @@ class Choice:
 
 
 def search(request: Request, problem: Problem, progress: Progress) -> Choice:
-    """The cheapest design of the spec's structure, or of any for "auto", within its limits."""
+    """Find the cheapest design of the requested structure, or of any for "auto".
+
+    Parameters
+    ----------
+    request : Request
+        The structure, the word lengths and the limits.
+    problem : Problem
+        The target, and the design methods in use.
+    progress : callable
+        Is told each step in a few words.
+
+    Returns
+    -------
+    Choice
+        The winner, confirmed on the fine grid, and an account of the others.
+
+    Raises
+    ------
+    DesignError
+        If no structure meets the target within the limits.
+    BadInputError
+        If a method or a pinned width rejects the spec.
+    """
     return _Search(request, problem, progress).run()
 
 
 class _Search:
     def __init__(self, request: Request, problem: Problem, progress: Progress) -> None:
         self.request, self.problem, self.progress = request, problem, progress
-        self.is_auto = request.structure == "auto"
+        self.is_auto = request.structure == AUTO
         self.stated = stated_limits(request)
-        self.baseline = Baseline.estimated(problem, request.precision, request.decimation)
         self.has_limits = (request.max_delay, request.max_memory_bits) != (None, None)
+        self.plans = DirectPlans(problem, request)
+        self.baseline = self.plans.estimate
         self.entries: list[Entry] = []
+        self.sized: dict[bytes, Entry] = {}  # by fingerprint, so that no network is sized twice
 
     @property
     def limits(self) -> Limits:
@@ -90,115 +97,144 @@ class _Search:
         return Limits(delay, 2 * self.baseline.memory_bits)
 
     def run(self) -> Choice:
-        request, is_short = self.request, self.baseline.taps <= _QUICK_TAPS
-        most_delay = self.limits.delay if self.is_auto or self.has_limits else None
-        every = list(families(self.problem, request.decimation, most_delay))
-        self.entries = [Entry(family) for family in every if self._is_wanted(family)]
+        every = [Entry(realization) for realization in self._realizations()]
+        self.entries = [entry for entry in every if self._is_wanted(entry.realization)]
         if not self.entries:
             raise DesignError(self._inapplicable(every))
-        direct = next((e for e in self.entries if e.family.method == DIRECT), Entry(every[-1]))
-        if is_short:
-            self._first(direct)
-        put_off = [e for e in self.entries if self._is_slow(e.family, is_short=is_short)]
+        direct = next(entry for entry in every if entry.realization.method == DIRECT)
+        if self.plans.is_short:
+            self._design_direct(direct)
+        put_off = []
         for entry in self.entries:
-            if entry is not direct and entry not in put_off:
-                self._first(entry)
-        if direct in self.entries and not self._beats(
-            _SURELY_CHEAPER * self.baseline.dsp18_per_sample
-        ):
-            self._first(direct)
+            if entry is not direct:
+                if self._is_slow(entry):
+                    put_off.append(entry)
+                else:
+                    self._until_one_succeeds(entry)
+        if direct in self.entries and not direct.tried:
+            if self._best_beats(_SURELY_CHEAPER * self.baseline.dsp18_per_sample):
+                direct.passed_over = "not tried: its estimate is far dearer"
+            else:
+                self._design_direct(direct)
         for entry in put_off:
-            if not self._ranked():
-                self._first(entry)
+            if self._ranked():
+                entry.passed_over = "not tried: slow, and seldom cheaper"
+            else:
+                self._until_one_succeeds(entry)
         for entry in self.entries:
             if self._is_close(entry):
-                for variant in entry.family.variants[entry.tried :]:
-                    self._try(entry, variant)
+                self._try_every_variant(entry)
         return self._choice(self._confirmed_winner())
 
-    def _is_wanted(self, family: Family) -> bool:
-        table = self.request
-        if family.tiir_form and table.tiir_form not in ("auto", family.tiir_form):
+    def _realizations(self) -> list[Realization]:
+        """Those of every structure, method by method, the direct FIR last."""
+        most_delay = self.limits.delay if self.is_auto or self.has_limits else None
+        context = SearchContext(self.problem, self.request, most_delay, self.plans)
+        every = [own for structure in structures() for own in structure.realizations(context)]
+        methods = [RECURSIONS, FITTED, *self.problem.methods, *(own.method for own in every)]
+        return sorted(every, key=lambda own: (own.method == DIRECT, methods.index(own.method)))
+
+    def _is_wanted(self, realization: Realization) -> bool:
+        if realization.form and self.request.tiir_form not in (AUTO, realization.form):
             return False
         if self.is_auto and self.problem.is_exact:
-            return family.method == DIRECT
+            return realization.method == DIRECT
         if self.is_auto:
-            return family.method != DIRECT or DIRECT in self.problem.methods
-        return family.structure == table.structure
+            return realization.method != DIRECT or DIRECT in self.problem.methods
+        return realization.structure == self.request.structure
 
-    def _inapplicable(self, every: list[Family]) -> str:
-        table = self.request
-        asked = table.structure + (f" in the {table.tiir_form} form" * (table.tiir_form != "auto"))
-        possible = " or ".join(dict.fromkeys(family.label for family in every))
+    def _inapplicable(self, every: list[Entry]) -> str:
+        form = self.request.tiir_form
+        asked = self.request.structure + (f" in the {form} form" * (form != AUTO))
+        possible = " or ".join(dict.fromkeys(entry.realization.label for entry in every))
         return f"hardware.structure: {asked} does not apply to this kind and method; use {possible}"
 
-    def _is_slow(self, family: Family, *, is_short: bool) -> bool:
-        """Whether it can take minutes, and a TIIR beats it anyway."""
-        is_given = FITTED in self.problem.methods and isinstance(self.problem.target, Match)
-        if is_given and family.method not in (DIRECT, FITTED):
-            # A rational fit to given taps has hundreds of zeros, each a section when in series.
-            return self.baseline.taps > _QUICK_FIT or family.structure in ("hybrid", "cascade")
-        # A cascade's factors grow in number with the length. Only decimation makes up for that.
-        return family.structure in _CASCADES and not is_short and self.request.decimation == 1
+    def _is_slow(self, entry: Entry) -> bool:
+        with _refusals_noted(entry):
+            return entry.realization.is_slow()
+        return False
 
-    def _first(self, entry: Entry) -> None:
-        """Go through a family's variants until one succeeds."""
-        for variant in (*entry.family.variants, *entry.family.fallbacks)[entry.tried :]:
-            if not entry.candidates:
-                self._try(entry, variant)
-        if entry.family.method == DIRECT and entry.candidates:
-            self.baseline = Baseline.of(entry.candidates[0].quantized)
+    def _design_direct(self, direct: Entry) -> None:
+        """Tune the direct FIR in full, winner or not, so that the baseline is what `fir` builds."""
+        self._try_every_variant(direct)
+        self._until_one_succeeds(direct)
+        if direct.candidates:
+            best = min(direct.candidates, key=lambda candidate: rank(candidate, self.stated))
+            self.baseline = Baseline.of(best.quantized)
 
-    def _try(self, entry: Entry, variant: Variant) -> None:
-        if not entry.tried:
-            self.progress(f"trying {entry.family.label}")
+    def _until_one_succeeds(self, entry: Entry) -> None:
+        count = len(entry.realization.variants) + len(entry.realization.fallbacks)
+        while not entry.candidates and entry.tried < count and self._try_next(entry):
+            pass
+
+    def _try_every_variant(self, entry: Entry) -> None:
+        while entry.tried < len(entry.realization.variants) and self._try_next(entry):
+            pass
+
+    def _try_next(self, entry: Entry) -> bool:
+        """Design and size the next variant. If it is hopeless for now, it stays the next."""
+        realization, entry.passed_over = entry.realization, None
+        with _refusals_noted(entry):
+            # Without a rival the floor decides nothing, and finding it may run a method.
+            if self._best_beats(math.inf) and self._is_hopeless(entry, realization.least_tiles()):
+                return False
+            if not entry.tried:
+                self.progress(f"trying {realization.label}")
+            for design in (*realization.variants, *realization.fallbacks)[entry.tried]():
+                with _refusals_noted(entry):
+                    self._size(entry, design)
+        if entry.passed_over and not entry.candidates:
+            return False
         entry.tried += 1
-        try:
-            for design in variant():
-                entry.candidates.append(self._quantized(design))
-        except (DesignError, BadInputError) as refusal:
-            entry.refusal = entry.refusal or refusal
+        return True
 
-    def _quantized(self, design: Design) -> Candidate:
-        has_poles = design.poles or design is self.problem.recursions
-        if self.is_auto and design.structure != "fir" and not has_poles:
-            raise DesignError("it has no poles, and so is the direct FIR")
-        design = on_time(
-            pipelined(design, self.request, self.problem.target), self.problem, self.stated
-        )
+    def _is_hopeless(self, entry: Entry, tiles: float) -> bool:
+        # Constants pinned to a few bits are often powers of two, which no floor foresees.
+        if self.request.precision.coefficient_bits or not self._best_beats(tiles):
+            return False
+        entry.passed_over = f"not built: it would take {tiles:,.4g} tiles or more"
+        return True
+
+    def _size(self, entry: Entry, design: Design) -> None:
+        design = pipelined(design, self.request, self.problem.target)
+        design = on_time(design, self.problem, self.stated)
         if excess := self.stated.excess(design.delay):
             raise DesignError(f"it needs {excess}; raise filter.max_delay")
+        tiles = least_tiles(design.network, self.request.decimation)
+        if self._is_hopeless(entry, tiles):
+            return
+        if (excess := self.limits.excess(design.delay)) and self._best_beats(_USUAL_COST * tiles):
+            entry.passed_over = f"not built: {excess}"
+            return
+        fingerprint = _fingerprint(design)
+        if twin := self.sized.get(fingerprint):
+            raise DesignError(f"it comes out the same as {twin.realization.label}")
         candidate = Candidate.of(design, self.problem, self.request)
         if excess := candidate.excess(self.stated):
             is_stated = self.stated.memory_bits == self.request.max_memory_bits
             mend = "raise hardware.max_memory_bits" if is_stated else "widen the transition band"
             raise DesignError(f"it needs {excess}; {mend}")
-        return candidate
-
-    def _rank(self, candidate: Candidate) -> tuple[bool, bool, Cost]:
-        is_beyond = candidate.excess(self.limits) is not None
-        return bool(candidate.shortfalls), is_beyond, candidate.quantized.cost
+        rank(candidate, self.stated)  # its figures are lazy: any failure must come now
+        entry.candidates.append(candidate)
+        self.sized[fingerprint] = entry
 
     def _ranked(self) -> list[tuple[Candidate, Entry]]:
         pairs = [(candidate, entry) for entry in self.entries for candidate in entry.candidates]
-        return sorted(pairs, key=lambda pair: self._rank(pair[0]))
+        return sorted(pairs, key=lambda pair: rank(pair[0], self.limits))
 
-    def _beats(self, dsp18: float) -> bool:
-        ranks = [self._rank(candidate) for candidate, _ in self._ranked()[:1]]
-        return any(
-            not short and not beyond and cost.dsp18_per_sample < dsp18
-            for short, beyond, cost in ranks
-        )
+    def _best_beats(self, tiles: float) -> bool:
+        return any(beats(best, self.limits, tiles) for best, _ in self._ranked()[:1])
 
     def _is_close(self, entry: Entry) -> bool:
         if not entry.candidates:
             return False
-        own, (best, _) = min(entry.candidates, key=self._rank), self._ranked()[0]
+        own = min(entry.candidates, key=lambda candidate: rank(candidate, self.limits))
+        best, _ = self._ranked()[0]
         # The order of sections moves cost and memory, but not delay.
         loose = Limits(self.limits.delay, _WORTH_REFINING * self.limits.memory_bits)
         if own.excess(loose) and not best.excess(self.limits):
             return False
-        return not self._beats(own.quantized.cost.dsp18_per_sample / _WORTH_REFINING)
+        return not self._best_beats(own.quantized.cost.dsp18_per_sample / _WORTH_REFINING)
 
     def _confirmed_winner(self) -> Candidate:
         settled: list[Candidate] = []
@@ -206,78 +242,66 @@ class _Search:
             best, entry = ranked[0]
             if best in settled:
                 return best
-            self.progress(f"checking {entry.family.label} on the fine grid")
+            self.progress(f"checking {entry.realization.label} on the fine grid")
             entry.candidates.remove(best)
-            try:
+            entry.refusal = entry.passed_over = None
+            with _refusals_noted(entry):
                 checked = best.confirmed()
                 if excess := checked.excess(self.stated):
                     raise DesignError(f"it needs {excess}")
                 entry.candidates.append(checked)
                 settled.append(checked)
-            except DesignError as refusal:
-                entry.refusal = refusal
-                self._first(entry)
+            if entry.refusal:
+                # Whatever was passed over for this candidate's sake gets its turn after all.
+                self._until_one_succeeds(entry)
                 for other in self.entries:
-                    if not self._beats(math.inf):
-                        self._first(other)
-        raise self._failure()
+                    if not self._best_beats(math.inf) or not self._is_slow(other):
+                        self._revive(other)
+        raise failure(self.entries, has_named_pins=bool(self.request.precision.signal_bits))
 
-    def _failure(self) -> DesignError | BadInputError:
-        refusals = {e.family.label: e.refusal for e in self.entries if e.refusal}
-        bad = [error for error in refusals.values() if isinstance(error, BadInputError)]
-        if bad and (len(bad) == len(refusals) or self.request.precision.signal_bits):
-            return bad[0]
-        if len(refusals) == 1:
-            return DesignError(next(f"{label}: {error}" for label, error in refusals.items()))
-        lines = "".join(f"\n  {label}: {error}" for label, error in refusals.items())
-        return DesignError(f"no structure meets this spec:{lines}")
+    def _revive(self, entry: Entry) -> None:
+        if entry.realization.method != DIRECT:
+            self._until_one_succeeds(entry)
+        elif not self._best_beats(_SURELY_CHEAPER * self.baseline.dsp18_per_sample):
+            self._design_direct(entry)
 
     def _choice(self, winner: Candidate) -> Choice:
-        rows = self._rows(winner)
-        cost, within = winner.quantized.cost, ""
+        within = " within the spec's limits" if self.has_limits else ""
         if self.is_auto and not self.has_limits and not winner.excess(self.limits):
             delay = "its delay" if self.problem.is_causal else "twice its delay"
             within = f" within twice the direct FIR's memory and {delay}"
-        elif self.has_limits:
-            within = " within the spec's limits"
-        cheaper = [
-            (candidate.quantized, entry)
-            for candidate, entry in self._ranked()
-            if candidate.quantized.cost.dsp18_per_sample < cost.dsp18_per_sample
-            if not candidate.shortfalls
-        ]
-        beyond = None
-        for other, entry in sorted(cheaper, key=lambda pair: pair[0].cost)[:1]:
-            beyond = (
-                f"With max_delay = {math.ceil(other.design.delay)}, {entry.family.label} would "
-                f"take {other.cost.dsp18_per_sample:.4g} tiles in place of "
-                f"{cost.dsp18_per_sample:.4g}, and {other.cost.memory_bits:,} bits of memory."
-            )
-        return Choice(winner, self.baseline, rows, f"the fewest multiplier tiles{within}", beyond)
-
-    def _rows(self, winner: Candidate) -> tuple[Row, ...]:
-        """A method that fails or is put off does so for all its structures, and is listed once."""
-        rows = []
-        for method, entries in groupby(self.entries, lambda entry: entry.family.method):
-            own = [self._row(entry, winner) for entry in entries]
-            is_one = len(own) > 1 and all(not r.cost and r.verdict == own[0].verdict for r in own)
-            rows += [replace(own[0], label=f"any ({method})")] if is_one else own
-        return tuple(rows)
-
-    def _row(self, entry: Entry, winner: Candidate) -> Row:
-        if not entry.candidates:
-            skipped = (
-                "not tried: its estimate is far dearer"
-                if entry.family.method == DIRECT
-                else "not tried: slow, and seldom cheaper"
-            )
-            return Row(entry.family.label, None, None, str(entry.refusal or skipped))
-        best = winner if winner in entry.candidates else min(entry.candidates, key=self._rank)
-        verdict = "; ".join(best.shortfalls) or best.excess(self.limits) or "dearer"
-        quantized = best.quantized
-        return Row(
-            entry.family.label,
-            quantized.cost,
-            quantized.design.delay,
-            "chosen" if best is winner else verdict,
+        rows = rows_of(self.entries, winner, self.limits)
+        is_direct = any(
+            winner in entry.candidates
+            for entry in self.entries
+            if entry.realization.method == DIRECT
         )
+        baseline = Baseline.of(winner.quantized) if is_direct else self.baseline
+        beyond = beyond_limits(self.entries, winner)
+        return Choice(winner, baseline, rows, f"the fewest multiplier tiles{within}", beyond)
+
+
+@contextmanager
+def _refusals_noted(entry: Entry) -> Iterator[None]:
+    """Note an attempt's failure on its entry, so that it costs no other attempt its result."""
+    try:
+        yield
+    except (DesignError, BadInputError) as refusal:
+        entry.refusal = entry.refusal or refusal
+    except (LinAlgError, OverflowError) as error:
+        entry.refusal = entry.refusal or DesignError(f"double precision did not suffice: {error}")
+    except MemoryError:
+        entry.refusal = entry.refusal or DesignError("memory ran out")
+
+
+def _fingerprint(design: Design) -> bytes:
+    """The same for two designs that have the same blocks in the same places."""
+    return sha256(repr((design.delay, _outline(design.network))).encode()).digest()
+
+
+def _outline(network: Network) -> object:
+    if isinstance(network, Series | Parallel):
+        return type(network).__name__, [_outline(part) for part in network.parts]
+    if isinstance(network, Fir):
+        return network.taps.tobytes(), network.stride, network.delay
+    return network.b.tobytes(), network.a.tobytes(), network.length, network.stride, network.delay

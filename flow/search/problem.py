@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from ...design.approximations import exponential_prototype, least_squares_prototype
+from ...design.fir_to_iir import least_order
 from ...design.network import Fir
 from ...design.plan import Design, Prototype
 from ...design.rational import Rational
@@ -15,8 +17,8 @@ from ...design.target import Match, Target
 Prototypes = Mapping[str, Callable[[], Prototype]]
 """For each method, a function that runs it."""
 
-DIRECT, FITTED = "direct", "fitted"
-"""The two methods that work from the target alone, without a prototype."""
+DIRECT, FITTED, RECURSIONS = "direct", "fitted", "recursions"
+"""The methods that work from the target alone, without a prototype."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,8 @@ class Problem:
 
     `recursions` is a filter that is given as truncated recursions, such as a window. With
     `is_exact` the direct FIR's taps are kept as they are. With `is_causal` the target's impulse
-    response starts at n = 0, so a design should add no delay to it.
+    response starts at n = 0, so a design should add no delay to it. `fewest_poles` gives, for a
+    method that is slow, a quick floor under the number of its prototype's poles.
     """
 
     target: Target
@@ -35,6 +38,7 @@ class Problem:
     is_exact: bool = False
     is_causal: bool = False
     notes: tuple[str, ...] = ()
+    fewest_poles: Mapping[str, Callable[[], int]] = field(default_factory=dict)
 
 
 def around_prototype(prototype: Prototype, tolerance: float, method: str) -> Problem:
@@ -52,4 +56,6 @@ def around_taps(fir: Fir, tolerance: float) -> Problem:
         "exponentials": lambda: exponential_prototype(target),
         "least-squares": lambda: least_squares_prototype(target),
     }
-    return Problem(target, (DIRECT, FITTED, *prototypes), prototypes, is_causal=True)
+    floors = {"least-squares": cache(lambda: least_order(impulse, tolerance))}
+    methods = (DIRECT, FITTED, *prototypes)
+    return Problem(target, methods, prototypes, is_causal=True, fewest_poles=floors)

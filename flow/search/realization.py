@@ -1,109 +1,127 @@
-"""Every way to realize a problem: a structure in one form, with the variants worth trying."""
+"""What a structure declares to the search: its name, and its ways to realize a problem."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cache, partial
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
-from ...design.cascade import hybrid, second_order_sections, serial_cascade
-from ...design.direct import direct_fir
 from ...design.errors import BadInputError, DesignError
-from ...design.fitted import fitted_tiirs
-from ...design.mask import Mask
-from ...design.parallel_cascade import parallel_cascade
 from ...design.plan import Design, Prototype
-from ...design.sections import ORDERS
-from ...design.tiir import additive_tiir, squared_tiir
-from .problem import DIRECT, FITTED, Problem
+from .baseline import DirectPlans
+from .problem import Problem
+from .request import Request
 
 Variant = Callable[[], Iterable[Design]]
-
-_FIR_USAGES = (0.998, 0.97)
+"""Makes one or more float designs, or raises `DesignError` with the reason why it cannot."""
 
 
 @dataclass(frozen=True)
-class Family:
-    """The variants differ little in cost, so the first tells whether the rest are worth trying.
+class Realization:
+    """One structure in one form, from one design method.
 
-    `fallbacks` are for when no variant succeeds. `tiir_form` is as in a spec.
+    Parameters
+    ----------
+    structure : str
+        The structure's name.
+    method : str
+        The design method, as the report names it.
+    variants : tuple of callable
+        These differ little in cost, so the first that succeeds tells whether the rest are worth
+        trying.
+    fallbacks : tuple of callable
+        Variants for when none of the others succeeds.
+    form : str or None
+        The value of a spec's `tiir_form` that selects it.
+    is_slow : callable
+        Whether it takes long and seldom wins, and so is tried only if all else fails.
+    least_tiles : callable
+        A cheap floor under its multiplier tiles a sample. It is not designed if that is too dear.
     """
 
     structure: str
     method: str
     variants: tuple[Variant, ...]
     fallbacks: tuple[Variant, ...] = ()
-    tiir_form: str | None = None
+    form: str | None = None
+    is_slow: Callable[[], bool] = lambda: False
+    least_tiles: Callable[[], float] = lambda: 0
 
     @property
     def label(self) -> str:
-        """The family in a few words."""
-        details = dict.fromkeys(word for word in (self.tiir_form, self.method) if word)
+        """The realization in a few words."""
+        details = dict.fromkeys(word for word in (self.form, self.method) if word)
         return f"{self.structure} ({', '.join(details)})"
 
 
-def families(problem: Problem, decimation: int, max_delay: float | None) -> Iterator[Family]:
-    """The families of the problem's methods, the direct FIR last."""
-    target = problem.target
-    if (recursions := problem.recursions) is not None:
-        yield Family("tiir", "recursions", (lambda: [recursions],))
-    if FITTED in problem.methods:
-        fitted = partial(_fitted, problem, max_delay)
-        yield Family("tiir", FITTED, (fitted,), tiir_form="fitted")
-    for method in problem.methods:
-        if method in problem.prototypes:
-            yield from _rational_families(problem, method, decimation)
+@dataclass(frozen=True, eq=False)
+class SearchContext:
+    """All that a structure may consult.
 
-    def direct(usage: float) -> list[Design]:
-        usage = 0 if problem.is_exact else usage
-        return [direct_fir(target, usage=usage, keep_start=problem.is_causal)]
+    Parameters
+    ----------
+    problem : Problem
+        The target, and the design methods in use.
+    request : Request
+        The decimation, the word lengths and the hardware.
+    max_delay : float or None
+        The most group delay, in input samples, that a winner may have.
+    direct : DirectPlans
+        The direct FIR filters for this target, with their estimated costs.
+    """
 
-    first, *later = (partial(direct, usage) for usage in _FIR_USAGES)
-    yield Family("fir", DIRECT, (first,), tuple(later))
+    problem: Problem
+    request: Request
+    max_delay: float | None
+    direct: DirectPlans
+    _outcomes: dict[str, Prototype | DesignError | BadInputError] = field(default_factory=dict)
+
+    def prototype(self, method: str) -> Prototype:
+        """Run a design method, once for all structures even if it fails: failing can be slow.
+
+        Parameters
+        ----------
+        method : str
+            A key of the problem's `prototypes`.
+
+        Returns
+        -------
+        Prototype
+            The method's ideal filter.
+
+        Raises
+        ------
+        DesignError, BadInputError
+            As the method does.
+        """
+        if method not in self._outcomes:
+            try:
+                self._outcomes[method] = self.problem.prototypes[method]()
+            except (DesignError, BadInputError) as error:
+                self._outcomes[method] = error
+        if isinstance(outcome := self._outcomes[method], Prototype):
+            return outcome
+        raise outcome
 
 
-def _fitted(problem: Problem, max_delay: float | None) -> list[Design]:
-    if isinstance(problem.target, Mask) and not problem.target.linear_phase:
-        raise DesignError('the fit is for linear phase; with phase = "any" an IIR is cheaper')
-    if designs := list(fitted_tiirs(problem.target, max_delay=max_delay)):
-        return designs
-    raise DesignError("no fit by a few exponentials pays for this filter")
+@dataclass(frozen=True)
+class Structure:
+    """The `STRUCTURE` that each file in `structures/` declares.
 
+    Parameters
+    ----------
+    name : str
+        The value of a spec's `structure` that selects it.
+    realizations : callable
+        Gives its realizations for a `SearchContext`, and none where it does not apply. It must
+        be quick: the designing is left to the variants.
+    forms : tuple of str
+        The forms that its realizations may have.
+    precedence : int
+        Structures with a lower number are tried first, and win a tie. An early, cheap result
+        spares the design of dearer ones.
+    """
 
-def _once(method: Callable[[], Prototype]) -> Callable[[], Prototype]:
-    """Run a method for the first structure alone, even if it fails: failing can be slow."""
-
-    @cache
-    def outcome() -> Prototype | DesignError | BadInputError:
-        try:
-            return method()
-        except (DesignError, BadInputError) as error:
-            return error
-
-    def prototype() -> Prototype:
-        if isinstance(found := outcome(), Prototype):
-            return found
-        raise found
-
-    return prototype
-
-
-def _rational_families(problem: Problem, method: str, decimation: int) -> Iterator[Family]:
-    prototype = _once(problem.prototypes[method])
-
-    def variant(structure: Callable[..., Design], **options: object) -> Variant:
-        return lambda: [structure(prototype(), problem.target, **options)]
-
-    def in_every_order(structure: Callable[..., Design], **options: object) -> tuple[Variant, ...]:
-        return tuple(variant(structure, order=order, **options) for order in ORDERS)
-
-    yield Family("iir", method, in_every_order(second_order_sections))
-    yield Family("tiir", method, (variant(additive_tiir),), tiir_form="additive")
-    if method == "elliptic":
-        yield Family("tiir", method, (variant(squared_tiir),), tiir_form="squared")
-    yield Family("parallel-cascade", method, (variant(parallel_cascade),))
-    yield Family("hybrid", method, in_every_order(hybrid))
-    full_rate = in_every_order(serial_cascade) if decimation > 1 else ()
-    yield Family(
-        "cascade", method, in_every_order(serial_cascade, decimation=decimation), full_rate
-    )
+    name: str
+    realizations: Callable[[SearchContext], Iterable[Realization]]
+    forms: tuple[str, ...] = ()
+    precedence: int = 50

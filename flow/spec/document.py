@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from ...boards.catalogue import board_named
 from ...design.errors import BadInputError, DesignError
@@ -20,7 +20,8 @@ from ...fixedpoint.options import Precision
 from ...hdl.names import check_module_name, module_name_like
 from ...hdl.options import MAX_CLOCKS, Hardware
 from ..search.problem import Problem
-from ..search.request import Request
+from ..search.request import AUTO, Request
+from ..search.structures import structures
 from . import given, masks, norms, responses, windows
 from .kind import Kind, Setting
 from .table import Table, plain_key, suggestion
@@ -43,7 +44,19 @@ KINDS: dict[str, type[Kind]] = {
     "lp-iir": norms.LpIir,
 }
 
-Structure = Literal["auto", "cascade", "parallel-cascade", "hybrid", "tiir", "fir", "iir"]
+
+def _one_of(word: str, choices: list[str]) -> str:
+    if word not in (known := [AUTO, *choices]):
+        raise ValueError(f"{repr(word)[:60]} is not known; {suggestion(word, known)}")
+    return word
+
+
+def _known_structure(name: str) -> str:
+    return _one_of(name, [structure.name for structure in structures()])
+
+
+def _known_form(name: str) -> str:
+    return _one_of(name, [form for structure in structures() for form in structure.forms])
 
 
 class DataTable(Table):
@@ -61,8 +74,8 @@ class DataTable(Table):
 class HardwareTable(Table):
     """`[hardware]`: the structure, and how it is laid onto a chip."""
 
-    structure: Annotated[Structure, Word] = "auto"
-    tiir_form: Annotated[Literal["auto", "squared", "additive", "fitted"], Word] = "auto"
+    structure: Annotated[str, Word, AfterValidator(_known_structure)] = AUTO
+    tiir_form: Annotated[str, Word, AfterValidator(_known_form)] = AUTO
     clocks_per_sample: Positive | None = None
     clock: Rate | None = None
     channels: Count = 1

@@ -14,18 +14,18 @@ from importlib.metadata import version
 from itertools import product
 from os import PathLike
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 from ...design.errors import BadInputError, FewtapsError
 from ...fixedpoint.noise import predicted_noise_lsb
 from ..folder import listed_files, replace_files
 from ..report.figures import Record, whole_if_possible
 from ..search.choice import search
-from ..spec.document import Spec, Structure
+from ..search.structures import structures as known_structures
+from ..spec.document import Spec
 from .executors import open_executor
 from .table import AXES, csv_text, pareto_svg, with_front
 
-STRUCTURES = tuple(name for name in get_args(Structure) if name != "auto")
 MAX_POINTS = 100_000
 
 _STATE = "explore.json"
@@ -98,7 +98,8 @@ def explore(
     """
     spec, folder = spec if isinstance(spec, Spec) else Spec.load(spec), Path(folder)
     errors = max_error_lsb or [spec.data.max_error_lsb * factor for factor in (1, 4, 16)]
-    points = _points(spec, (structures or STRUCTURES, coefficient_bits, data_bits, errors))
+    structures = structures or [structure.name for structure in known_structures()]
+    points = _points(spec, (structures, coefficient_bits, data_bits, errors))
     spec.problem()  # a bad coefficient file is refused once, here, and not at every point
     file = _CarriedFile.of(spec)
     identity = _identity(spec, file)
