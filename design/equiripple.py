@@ -45,6 +45,31 @@ def estimate_length(mask: Mask) -> int:
     return math.ceil(_hardest(mask, 1.0)[0])
 
 
+def evened_mask(mask: Mask) -> Mask:
+    """Narrow each transition of a mask until it needs as many taps as the hardest.
+
+    This costs next to no taps. Left wide, a transition gets ripples that the exchange has no reason
+    to keep small, and they make the outer taps too large to round cheaply.
+
+    Parameters
+    ----------
+    mask : Mask
+        The mask to be met.
+
+    Returns
+    -------
+    Mask
+        A mask that implies it.
+    """
+    length, edges = _hardest(mask, 1.0)[0], mask.edges
+    for index, (lower, upper) in enumerate(pairwise(mask.bands)):
+        if needed := _needed_width(lower, upper, 1.0):
+            spare = upper.low - lower.high - needed / (length - 1)
+            if spare > 1e-9:
+                edges[2 * index + 1 : 2 * index + 3] += spare / 2, -spare / 2
+    return _with_edges(mask, edges)
+
+
 def sketched_taps(mask: Mask, usage: float) -> Floats:
     """Make taps that resemble those of `shortest_fir` in number and in size, in no time.
 
@@ -77,10 +102,8 @@ def _sketched_length(mask: Mask, usage: float) -> int:
     kept = np.minimum(stretches, _MODEL_STRETCH * width)
     scale = NYQUIST / kept.sum()
     if stretches[1::2].min() < _NARROW_BAND * width and scale > 2:
-        edges = np.minimum(np.cumsum(kept[:-1]) * scale, NYQUIST).reshape(-1, 2).tolist()
-        spans = zip(mask.bands, edges, strict=True)
         with suppress(DesignError, BadInputError):
-            model = Mask(tuple(replace(band, low=low, high=high) for band, (low, high) in spans))
+            model = _with_edges(mask, np.minimum(np.cumsum(kept[:-1]) * scale, NYQUIST))
             estimate = 1 + (len(shortest_fir(model, usage).filter.taps) - 1.5) * scale
     return max(math.ceil(estimate), 1)
 
@@ -241,6 +264,10 @@ def _narrowed(mask: Mask, length: int, *, widest: float = NYQUIST) -> Mask:
         edges[2 * index + 1 : 2 * index + 3] += grown / 2, -grown / 2
     edges[0] = min(edges[0], _SPARE_WIDTH / 2 / length)
     edges[-1] = max(edges[-1], NYQUIST - _SPARE_WIDTH / 2 / length)
+    return _with_edges(mask, edges)
+
+
+def _with_edges(mask: Mask, edges: Floats) -> Mask:
     spans = zip(mask.bands, edges.reshape(-1, 2).tolist(), strict=True)
     return Mask(tuple(replace(band, low=low, high=high) for band, (low, high) in spans))
 

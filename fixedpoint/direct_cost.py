@@ -24,9 +24,6 @@ from .options import Precision
 from .refit import room
 from .widths import TILE_SHARE
 
-_MISALIGNMENT = 1.1
-"""The peaks of the rounding error seldom fall on those of the ripple, which widens the margin."""
-
 
 def estimated_taps(design: Design, target: Target, usage: float, precision: Precision) -> Floats:
     """Round a direct FIR filter's taps about as `quantize` would.
@@ -57,7 +54,7 @@ def estimated_taps(design: Design, target: Target, usage: float, precision: Prec
     if isinstance(target, Mask):
         size = grid_size(len(taps), fine=False)
         gains = np.abs(response_grid(taps, size))
-        margins = room(target, np.arange(len(gains)) / size, gains) * (1 - usage) * _MISALIGNMENT
+        margins = room(target, np.arange(len(gains)) / size, gains) * (1 - usage)
 
     def rounded(log_price: float) -> Floats:
         return rounding.rounded(lambda values, own: shortened_taps(values, own, 2**log_price))

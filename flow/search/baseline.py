@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...design.direct import direct_fir
-from ...design.equiripple import MAX_TAPS, estimate_length, sketched_taps
+from ...design.equiripple import MAX_TAPS, estimate_length, evened_mask, sketched_taps
 from ...design.halfband import halfband_fir, mirrored_mask, with_alternate_zeros
 from ...design.mask import Mask
 from ...design.network import Fir, blocks
@@ -37,6 +37,9 @@ _MANY_TAPS = 1 << 16
 """Beyond this length even an estimate takes seconds, so only one usage is weighed."""
 
 _MANY_TAPS_USAGE = 0.45
+
+_CLOSE, _CLOSE_TILES = 1.05, 4
+"""The shortest filter is designed too if its estimate is within this factor and these tiles."""
 
 
 @dataclass(frozen=True)
@@ -74,14 +77,17 @@ class DirectPlan:
         The word lengths and the decimation.
     usage : float
         The share of the tolerance that the float design may take.
-    mirrored : Mask or None
-        For a filter with every other tap zero, the symmetric mask that it is designed to.
+    posed : Mask or None
+        A tighter mask to design to, in place of the problem's own.
+    is_halfband : bool
+        Whether every other tap is zero. `posed` is then symmetric.
     """
 
     problem: Problem
     request: Request
     usage: float
-    mirrored: Mask | None = None
+    posed: Mask | None = None
+    is_halfband: bool = False
 
     def designs(self) -> list[Design]:
         """Design the filter, as a variant of the search does."""
@@ -92,8 +98,9 @@ class DirectPlan:
         """Its figures, found without running the exchange at full length."""
         target, precision = self.problem.target, self.request.precision
         if isinstance(target, Mask):
-            taps = sketched_taps(self.mirrored or target, self.usage)
-            taps = with_alternate_zeros(taps, self.mirrored) if self.mirrored else taps
+            mask = self.posed or target
+            taps = sketched_taps(mask, self.usage)
+            taps = with_alternate_zeros(taps, mask) if self.is_halfband else taps
             design = Design("fir", "sketch", Fir(taps), (len(taps) - 1) / 2)
         else:
             design = self._design
@@ -105,9 +112,10 @@ class DirectPlan:
 
     @cached_property
     def _design(self) -> Design:
-        if self.mirrored:
-            return halfband_fir(self.mirrored, self.usage)
-        return direct_fir(self.problem.target, usage=self.usage, keep_start=self.problem.is_causal)
+        target = self.posed or self.problem.target
+        if self.is_halfband and isinstance(target, Mask):
+            return halfband_fir(target, self.usage)
+        return direct_fir(target, usage=self.usage, keep_start=self.problem.is_causal)
 
 
 class DirectPlans:
@@ -154,7 +162,9 @@ class DirectPlans:
         self.estimate = (within or plans)[0].estimate
         # Estimates are some percent off, so where designing is quick the runner-up gets a turn.
         self.promising = within[: 2 if self.is_short else 1]
-        if not within or (self.is_short and tightest[0] not in self.promising):
+        close = _CLOSE * self.estimate.dsp18_per_sample + _CLOSE_TILES / request.decimation
+        is_close = self.is_short and tightest[0].estimate.dsp18_per_sample <= close
+        if not within or (is_close and tightest[0] not in self.promising):
             self.promising.append(tightest[0])
         self.spare = [plan for plan in (*tightest, *within) if plan not in self.promising]
 
@@ -168,8 +178,12 @@ def _plans(shortest: DirectPlan) -> Iterator[DirectPlan]:
     target = shortest.problem.target
     length = estimate_length(target) if isinstance(target, Mask) else len(target.impulse)
     usages = _ROOMY_USAGES if length <= _MANY_TAPS else (_MANY_TAPS_USAGE,)
-    plain = [shortest] * (length <= _MANY_TAPS) + [replace(shortest, usage=u) for u in usages]
-    yield from plain
+    if length <= _MANY_TAPS:
+        yield shortest
+    posed = evened_mask(target) if isinstance(target, Mask) else None
+    yield from (replace(shortest, usage=usage, posed=posed) for usage in usages)
     mirrored = mirrored_mask(target) if isinstance(target, Mask) else None
     if mirrored and estimate_length(mirrored) < 2 * length:
-        yield from (replace(plan, mirrored=mirrored) for plan in plain)
+        halfband = replace(shortest, posed=evened_mask(mirrored), is_halfband=True)
+        yield halfband
+        yield from (replace(halfband, usage=usage) for usage in usages)

@@ -22,8 +22,8 @@ _QUICK_FIT = 200
 _QUICK_POLES = 150
 """With more poles than this, a structure takes minutes to size."""
 
-_QUICK_SERIES = 48
-"""The same for a chain of factors that follows a given filter, with its many zeros."""
+_QUICK_FACTORED = 24
+"""The same for chains of factors that follow a given filter, with its many zeros."""
 
 
 @dataclass(frozen=True)
@@ -86,12 +86,13 @@ class PrototypeSource:
         """
         if self._competes_with_fit:
             return zeros_in_series or self.is_slow()
+        if self.context.request.decimation > 1:  # then the factors may win, however many
+            return self.is_slow()
+        # The factors grow in number with the length, and with the poles.
         is_match = isinstance(self.context.problem.target, Match)
-        # The factors grow in number with the length. Only decimation makes up for that.
-        is_long = not self.context.direct.is_short and self.context.request.decimation == 1
-        if is_long or self.is_slow():
+        if not self.context.direct.is_short or (is_match and self.pole_count() > _QUICK_FACTORED):
             return True
-        return zeros_in_series and is_match and self.pole_count() > _QUICK_SERIES
+        return self.is_slow()
 
     @property
     def _competes_with_fit(self) -> bool:
