@@ -38,7 +38,7 @@ _PASSBAND_SPAN = 0.5
 # a dip beside it keeps this share of its height, and it is above this share of the peak.
 _PLATEAU_FLATNESS, _LOWEST_PLATEAU = 0.8, 0.03
 # Wiggles under this share of the peak come from floats and from cutting an infinite response.
-_NOISE = 1e-9
+_NOISE = 1e-11
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from .tolerance_cost import NOTABLE_LOSS_DB
 Table = list[list[str]]
 """Rows of cells as text. The first row is the heading."""
 
+_LEAST_TOLERANCE = 1e-10  # that a spec takes
 _IN_DECIBELS = ("given_db", "built_db")
 
 
@@ -138,7 +139,7 @@ def cautions(report: Record) -> list[str]:
         enough = _rounded_down(cost["tolerance_for_1_db"])
         advice = f" To lose at most 1 dB, set filter.tolerance = {enough:.0e}."
         # With pinned widths, the tolerance may be tight enough already, and not be kept.
-        helps = enough < report["response"]["tolerance"]
+        helps = _LEAST_TOLERANCE <= enough < report["response"]["tolerance"]
         lines.append(f"The stopband lost {loss:.1f} dB." + advice * helps)
     if (gain := report["response"]["peak_gain"]) > 1.2:
         lines.append(

@@ -63,6 +63,12 @@ def test_a_moving_averages_stopband_is_set_by_its_first_sidelobe():
     assert stopband.attenuation_db(1) == pytest.approx(13.26, abs=0.01)
 
 
+def test_sidelobes_200_db_down_are_still_sidelobes():
+    length, beta = signal.kaiserord(200, 0.1)
+    _, stopband = find_bands(signal.firwin(length, 0.3, window=("kaiser", beta)))
+    assert stopband.attenuation_db(1) == pytest.approx(200, abs=12)
+
+
 def test_a_delay_only_passes_and_silence_has_no_bands():
     for delay in ([1.0], [0, 0, 0, 1.0]):
         assert [(b.low, b.high, b.passes) for b in find_bands(np.array(delay))] == [(0, 0.5, True)]
