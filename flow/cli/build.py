@@ -61,12 +61,16 @@ def build(
     )
 
     from ..building import check_folder, design_filter
+    from ..files.export import export_warnings
 
     check_folder(spec, folder)
     found = design_filter(spec, progress=tell)
     tell("writing the Verilog and the datasheet")
     written = found.write(folder)
     every = [found, *found.others.values()]
+    for part in every:
+        for warning in export_warnings(part.impulse):
+            tell(warning)
     print("\n\n".join(build_summary(part.report, verbose=verbose) for part in every))
     names = dict.fromkeys(file.relative_to(folder).parts[0] for file in written)
     if verbose:

@@ -111,6 +111,12 @@ def test_a_stored_design_with_such_a_name_still_opens():
     assert "module TOP(" in BuildFolder("out").verilog()
 
 
+def test_build_warns_of_an_export_too_long_for_the_vendors_core(capsys):
+    Path("s.toml").write_text('[filter]\nkind = "window"\nwindow = "rectangular"\nlength = 2049')
+    assert run_command("build", "s.toml", "-o", "out") == 0
+    assert "warning: impulse.coe has 2,049 taps" in capsys.readouterr().err
+
+
 def test_taps_that_vanish_within_the_tolerance_still_build():
     Path("s.toml").write_text('[filter]\nkind = "file"\ntaps = [1e-9, 1e-9]')
     assert run_command("build", "s.toml", "-o", "out") == 0
