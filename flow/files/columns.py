@@ -18,7 +18,20 @@ def names_axis(name: str) -> bool:
 
 
 def axis_column(rows: Sequence[Sequence[str]], header: Sequence[str]) -> int | None:
-    """The column of indices or times: the first one, or any that the header calls a time."""
+    """Find the column of indices or times: the first, or any that the header calls a time.
+
+    Parameters
+    ----------
+    rows
+        The table's cells, in equally long rows.
+    header
+        The columns' names, or none.
+
+    Returns
+    -------
+    int or None
+        Its index, or None if every column holds values.
+    """
     if has_axis(rows, header):
         return 0
     if len(header) == len(rows[0]) > 1:
@@ -33,6 +46,18 @@ def has_axis(rows: Sequence[Sequence[str]], header: Sequence[str]) -> bool:
 
     A header with a name for each column settles it. Without one, the column must count from
     0 or 1, or be fractions that rise evenly from 0.
+
+    Parameters
+    ----------
+    rows
+        The table's cells, in equally long rows.
+    header
+        The columns' names, or none.
+
+    Returns
+    -------
+    bool
+        True if the first column holds no values of its own.
     """
     if len(rows[0]) < 2 or any("x" in row[0] for row in rows):
         return False

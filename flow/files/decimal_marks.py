@@ -12,9 +12,26 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 def has_decimal_commas(path: Path, blocks: Iterable[str], *, within_one: bool = False) -> bool:
-    """Whether the commas in a text are decimal marks. Reads only until that is settled.
+    """Tell whether the commas in a text are decimal marks. Reads only until that is settled.
 
-    `within_one` says that fractions are expected within [-1, 1], so that 100,200 is two integers.
+    Parameters
+    ----------
+    path
+        The file, for messages.
+    blocks
+        The text, in pieces of whole lines.
+    within_one
+        Whether fractions are expected within [-1, 1], so that 100,200 is two integers.
+
+    Returns
+    -------
+    bool
+        False if commas separate numbers.
+
+    Raises
+    ------
+    BadInputError
+        If they may be either, or may separate thousands.
     """
     tokenizer = Tokenizer(path, decimal_comma=False)
     doubtful, pairs, bare, line = "", 0, False, 0
@@ -81,7 +98,20 @@ def has_decimal_commas(path: Path, blocks: Iterable[str], *, within_one: bool = 
 
 
 def check_grouping(path: Path, cells: list[str]) -> None:
-    """Refuse a list such as 855, 1.505, 2.478, whose points may separate thousands."""
+    """Refuse a list such as 855, 1.505, 2.478, whose points may separate thousands.
+
+    Parameters
+    ----------
+    path
+        The file, for messages.
+    cells
+        The numbers as they are written.
+
+    Raises
+    ------
+    BadInputError
+        If every point is followed by three digits, among whole numbers below 1,000.
+    """
     pointed = [cell for cell in cells if "." in cell]
     if pointed and all(map(_GROUPED.fullmatch, pointed)):
         whole = [abs(float(cell)) for cell in cells if cell.lstrip("+-").isdigit()]

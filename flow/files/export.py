@@ -19,7 +19,26 @@ FIR_COMPILER_TAPS = 2048
 
 
 def coe_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
-    """A Xilinx .coe of signed decimal words."""
+    """Write a Xilinx .coe of signed decimal words.
+
+    Parameters
+    ----------
+    impulse
+        The impulse response, from n = 0.
+    bits
+        The width of a word, from 2 to `MAX_BITS`.
+
+    Returns
+    -------
+    str
+        The file's text. Its comments give the scale, and say if it is too long for AMD's FIR
+        Compiler.
+
+    Raises
+    ------
+    BadInputError
+        If `bits` is out of range, or the response is no list of finite reals.
+    """
     words, exponent = _quantized(impulse, bits)
     data = ",\n".join(map(str, words))
     remarks = "".join(f"; Warning: {remark}\n" for remark in _too_long(len(words)))
@@ -27,7 +46,25 @@ def coe_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
 
 
 def mif_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
-    """An Intel .mif of two's complement words in hexadecimal."""
+    """Write an Intel .mif of two's complement words in hexadecimal.
+
+    Parameters
+    ----------
+    impulse
+        The impulse response, from n = 0.
+    bits
+        The width of a word, from 2 to `MAX_BITS`.
+
+    Returns
+    -------
+    str
+        The file's text. Its comment gives the scale.
+
+    Raises
+    ------
+    BadInputError
+        If `bits` is out of range, or the response is no list of finite reals.
+    """
     words, exponent = _quantized(impulse, bits)
     digits = math.ceil(bits / 4)
     lines = [
@@ -44,7 +81,25 @@ def mif_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
 
 
 def csv_text(impulse: ArrayLike, *, bits: int = DEFAULT_BITS) -> str:
-    """A table of each word and the value that it stands for, since CSV has no comments."""
+    """Write a table of each word and the value that it stands for, since CSV has no comments.
+
+    Parameters
+    ----------
+    impulse
+        The impulse response, from n = 0.
+    bits
+        The width of a word, from 2 to `MAX_BITS`.
+
+    Returns
+    -------
+    str
+        The file's text, with the columns index, word and value.
+
+    Raises
+    ------
+    BadInputError
+        If `bits` is out of range, or the response is no list of finite reals.
+    """
     words, exponent = _quantized(impulse, bits)
     rows = (f"{index},{word},{math.ldexp(word, exponent)!r}\n" for index, word in enumerate(words))
     return "index,word,value\n" + "".join(rows)

@@ -17,7 +17,17 @@ NPY_MAGIC = b"\x93NUMPY"
 
 @dataclass(frozen=True)
 class Header:
-    """An array's layout. Its data begins `offset` bytes into the file."""
+    """An array's layout.
+
+    Attributes
+    ----------
+    shape, dtype
+        As NumPy has them.
+    fortran_order
+        Whether the data runs down the columns.
+    offset
+        The bytes from the start of the file to the data.
+    """
 
     shape: tuple[int, ...]
     fortran_order: bool
@@ -31,7 +41,27 @@ class Header:
 
 
 def read_header(path: Path, stream: IO[bytes], file_size: int) -> Header:
-    """Read the header, and check that the file is as long as it promises."""
+    """Read the header, and check that the file is as long as it promises.
+
+    Parameters
+    ----------
+    path
+        The file, for messages.
+    stream
+        The file, open at its start.
+    file_size
+        Its length in bytes.
+
+    Returns
+    -------
+    Header
+        The array's layout.
+
+    Raises
+    ------
+    BadInputError
+        If the header is damaged, or the data is cut short.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             major, _ = npy_format.read_magic(stream)

@@ -24,7 +24,27 @@ _CONTROLS = [chr(code) for code in (*range(9), *range(14, 26))]
 
 
 def read_bytes(path: Path, count: int, *, limit: int | None = None) -> bytes:
-    """The first `count` bytes of a regular file that is neither empty nor larger than `limit`."""
+    """Read the start of a regular file.
+
+    Parameters
+    ----------
+    path
+        The file.
+    count
+        The most bytes to read.
+    limit
+        The largest file to accept, in bytes.
+
+    Returns
+    -------
+    bytes
+        At least one byte.
+
+    Raises
+    ------
+    BadInputError
+        If the file is missing, unreadable, empty, too large, or no regular file.
+    """
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -46,7 +66,25 @@ def read_bytes(path: Path, count: int, *, limit: int | None = None) -> bytes:
 
 
 def read_text(path: Path, *, limit: int = MAX_TEXT_BYTES) -> str:
-    """The text of a file of at most `limit` bytes, with no byte-order mark and LF line ends."""
+    """Read a text file in any encoding that editors and spreadsheets save.
+
+    Parameters
+    ----------
+    path
+        The file.
+    limit
+        The largest file to accept, in bytes.
+
+    Returns
+    -------
+    str
+        The text, with LF line ends and no byte-order mark.
+
+    Raises
+    ------
+    BadInputError
+        If the file is missing, unreadable, blank, too large, or binary.
+    """
     data = read_bytes(path, limit, limit=limit)
     text = _checked(path, data.decode(_encoding(data), errors="replace"))
     if not text.strip():
@@ -55,7 +93,23 @@ def read_text(path: Path, *, limit: int = MAX_TEXT_BYTES) -> str:
 
 
 def text_blocks(path: Path) -> Iterator[str]:
-    """The text of a file of any size, in blocks of whole lines that each end with LF."""
+    """Read a text file of any size in constant memory.
+
+    Parameters
+    ----------
+    path
+        The file, in any encoding that `read_text` takes.
+
+    Yields
+    ------
+    str
+        Blocks of whole lines, each ending with LF.
+
+    Raises
+    ------
+    BadInputError
+        If the file is missing, empty or binary, or a line is beyond the limit.
+    """
     encoding = _encoding(read_bytes(path, _SAMPLE_BYTES))
     with path.open(encoding=encoding, errors="replace") as stream:
         while block := stream.read(_BLOCK_CHARACTERS):
@@ -71,7 +125,23 @@ def text_blocks(path: Path) -> Iterator[str]:
 
 @contextmanager
 def write_atomically(path: Path) -> Iterator[Path]:
-    """Yield a temporary path, which replaces `path` if the block ends without an exception."""
+    """Replace a file only once its new contents are complete.
+
+    Parameters
+    ----------
+    path
+        The file to write. A link's target is replaced, and keeps its permissions.
+
+    Yields
+    ------
+    Path
+        A temporary file, which replaces `path` if the block ends without an exception.
+
+    Raises
+    ------
+    BadInputError
+        If the file cannot be written.
+    """
     target = Path(os.path.realpath(path))
     temporary = target.parent / f".fewtaps-{os.urandom(6).hex()}{path.suffix}"
     try:

@@ -38,9 +38,20 @@ COMMA_NUMBER = re.compile(r"([-+]?[0-9]+),([0-9]+)(e[-+]?[0-9]+)?")
 class Row:
     """The numbers of one line or one pair of brackets, or else the words of a line of text.
 
-    `cells` are spelled as Python reads them. `label` is the name that stands before them, as in
-    `b = ...` or `taps,...`. `depth` counts the brackets around them, and `wraps` tells that the
-    line breaks off after a comma or a continuation mark.
+    Attributes
+    ----------
+    line
+        Counted from 1.
+    cells
+        The numbers, spelled as Python reads them.
+    words
+        The words or column names, if the line is text.
+    label
+        The name before the numbers, as in `b = ...` or `taps,...`.
+    depth
+        How many brackets are around them.
+    wraps
+        Whether the line breaks off after a comma or a continuation mark.
     """
 
     line: int
@@ -76,7 +87,20 @@ def are_integers(cells: Iterable[str]) -> bool:
 
 
 def not_a_number(path: Path, line: int, word: str) -> BadInputError:
-    """The error for a word that stands where a number should."""
+    """Word the error for something that stands where a number should.
+
+    Parameters
+    ----------
+    path, line
+        Where it stands.
+    word
+        What stands there.
+
+    Returns
+    -------
+    BadInputError
+        The error to raise, with its cause and mend.
+    """
     if _COMPLEX.fullmatch(word):
         cause = "is complex, and only real values are supported; save its two parts separately"
     elif word == "...":
@@ -87,7 +111,15 @@ def not_a_number(path: Path, line: int, word: str) -> BadInputError:
 
 
 class Tokenizer:
-    """Turns lines into rows. It keeps track of brackets and comments from line to line."""
+    """Turns lines into rows. It keeps track of brackets and comments from line to line.
+
+    Parameters
+    ----------
+    path
+        The file, for messages.
+    decimal_comma
+        Whether a comma between digits is a decimal mark.
+    """
 
     def __init__(self, path: Path, *, decimal_comma: bool) -> None:
         self._path, self._decimal_comma = path, decimal_comma
@@ -99,7 +131,25 @@ class Tokenizer:
         return not self._depth and not self._in_comment
 
     def rows(self, text: str, first_line: int = 1) -> Iterator[Row]:
-        """The rows of some whole lines."""
+        """Read the next lines.
+
+        Parameters
+        ----------
+        text
+            Whole lines.
+        first_line
+            The number of the first, counted from 1.
+
+        Yields
+        ------
+        Row
+            One for each line, statement or pair of brackets that is not blank.
+
+        Raises
+        ------
+        BadInputError
+            If a word among numbers is no number, or a cell is empty.
+        """
         for line, content in enumerate(plain(text).split("\n"), first_line):
             if content := self.uncommented(content):
                 for statement in _NEXT_STATEMENT.split(content):

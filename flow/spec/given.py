@@ -143,6 +143,23 @@ class File(_Coefficients):
         return self
 
     def problem(self, setting: Setting) -> Problem:
+        """State the given filter as a response to match.
+
+        Parameters
+        ----------
+        setting
+            The spec's folder and sample rate.
+
+        Returns
+        -------
+        Problem
+            The response, the methods that may match it, and notes on how it was read.
+
+        Raises
+        ------
+        BadInputError
+            If the file is refused, or `method` does not suit it.
+        """
         file = self.file(setting)
         given, notes = self.read(file, setting, self.scale)
         if isinstance(given, Fir):
@@ -182,6 +199,23 @@ class Inverse(_Coefficients):
         return f"set scale = {1 / scale!r} to make up for it"
 
     def problem(self, setting: Setting) -> Problem:
+        """State the channel's inverse as a response to match.
+
+        Parameters
+        ----------
+        setting
+            The spec's folder and sample rate.
+
+        Returns
+        -------
+        Problem
+            The inverse, and notes on how the channel was read.
+
+        Raises
+        ------
+        BadInputError
+            If the file is refused, or holds sections.
+        """
         channel, notes = self.read(self.file(setting), setting, None)
         if not isinstance(channel, Fir):
             raise BadInputError(

@@ -18,7 +18,23 @@ _KEYS = ("b0", "b1", "b2", "a0", "a1", "a2")
 
 
 def read_biquads(path: Path, text: str) -> CoefficientFile:
-    """Read `biquad1, b0=..., b1=..., b2=..., a1=..., a2=...` and so on."""
+    """Read `biquad1, b0=..., b1=..., b2=..., a1=..., a2=...` and so on.
+
+    Parameters
+    ----------
+    path, text
+        The file, and what it holds.
+
+    Returns
+    -------
+    CoefficientFile
+        The sections, with SciPy's signs.
+
+    Raises
+    ------
+    BadInputError
+        If a coefficient is missing or doubled, or a number belongs to no biquad.
+    """
     tokenizer = Tokenizer(path, decimal_comma=False)
     sections: list[dict[str, float]] = []
     titles: list[str] = []

@@ -9,7 +9,14 @@ from ....design.errors import BadInputError
 from ..limits import MAX_WIDTH, check_taps
 from ..tokens import DECIMAL, are_integers, not_a_number, plain
 from .coefficient_file import CoefficientFile
-from .memory_words import from_words, parse_size, parse_word, stated_scale, written_bits
+from .memory_words import (
+    binary_width,
+    from_words,
+    parse_size,
+    parse_word,
+    stated_scale,
+    written_bits,
+)
 from .names import listed
 from .shapes import are_words
 
@@ -28,7 +35,23 @@ _Words = list[tuple[int, str]]
 
 
 def read_coe(path: Path, text: str) -> CoefficientFile:
-    """Read radix 2, 10 or 16 integers, or radix 10 reals."""
+    """Read radix 2, 10 or 16 integers, or radix 10 reals.
+
+    Parameters
+    ----------
+    path, text
+        The file, and what it holds.
+
+    Returns
+    -------
+    CoefficientFile
+        The taps, with any width and scale that the file states.
+
+    Raises
+    ------
+    BadInputError
+        If a word does not fit the radix or the width, or a number belongs to no key.
+    """
     # A spreadsheet quotes each line that has a comma, and pads the others with commas.
     bare = re.sub(r"(?m)^[ ,]+(?=[;a-z])", "", plain(text).replace('"', ""))
     fields = _fields(path, bare)
@@ -65,6 +88,7 @@ def _from_fields(path: Path, fields: dict[str, _Words], scale: float | None) -> 
         is_integer = are_words(taps, typed_as_integers=are_integers(words))
         return CoefficientFile(path, FORMAT, taps, is_integer=is_integer, scale=scale)
     values = [parse_word(path, line, word, int(radix), width) for line, word in data]
+    width = width or binary_width(words, int(radix))
     written = None if radix == "10" else written_bits(words, int(radix))
     return from_words(path, FORMAT, values, width=width, written=written, scale=scale)
 

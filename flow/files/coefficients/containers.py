@@ -28,7 +28,23 @@ _MAT_NUMERIC = ("double", "single", "int", "uint")
 
 
 def read_npy(path: Path, data: bytes) -> Contents:
-    """Read one array: taps, b and a, or sections."""
+    """Read one array: taps, b and a, or sections.
+
+    Parameters
+    ----------
+    path, data
+        The file, and its bytes.
+
+    Returns
+    -------
+    Contents
+        The array, without a name.
+
+    Raises
+    ------
+    BadInputError
+        If the file is damaged, or holds objects or text.
+    """
     array = _numeric_array(path, data)
     if array is None:
         raise BadInputError(
@@ -38,7 +54,23 @@ def read_npy(path: Path, data: bytes) -> Contents:
 
 
 def read_npz(path: Path, data: bytes) -> Contents:
-    """Read an archive's numeric arrays, and pass over pickled ones."""
+    """Read an archive's numeric arrays, and pass over pickled ones.
+
+    Parameters
+    ----------
+    path, data
+        The file, and its bytes.
+
+    Returns
+    -------
+    Contents
+        The arrays by name.
+
+    Raises
+    ------
+    BadInputError
+        If the archive is damaged or beyond the limits, or b, a or sos is not numeric.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [item for item in archive.infolist() if item.filename.endswith(".npy")]
@@ -63,7 +95,23 @@ def read_npz(path: Path, data: bytes) -> Contents:
 
 
 def read_mat(path: Path, data: bytes) -> Contents:
-    """Read the numeric variables of a MAT-file of version 4 to 7."""
+    """Read the numeric variables of a MAT-file of version 4 to 7.
+
+    Parameters
+    ----------
+    path, data
+        The file, and its bytes.
+
+    Returns
+    -------
+    Contents
+        The plain arrays by name. Structs and cells are named in a warning.
+
+    Raises
+    ------
+    BadInputError
+        If the file is damaged, of version 7.3, beyond the limits, or has no plain array.
+    """
     if data.startswith(b"MATLAB 7.3"):
         raise BadInputError(f"{path}: version 7.3 is not supported; save it with the option -v7")
     try:

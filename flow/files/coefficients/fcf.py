@@ -18,7 +18,23 @@ _OTHER_WORD = re.compile(r"^[ \t]*+(?![0-9a-f]{16}\b)[0-9a-f]++\s", re.IGNORECAS
 
 
 def read_fcf(path: Path, text: str) -> Contents:
-    """Read a numerator, with or without a denominator, or sections and their scale values."""
+    """Read a numerator, with or without a denominator, or sections and their scale values.
+
+    Parameters
+    ----------
+    path, text
+        The file, and what it holds.
+
+    Returns
+    -------
+    Contents
+        The lists under MATLAB's labels.
+
+    Raises
+    ------
+    BadInputError
+        If the words are fixed-point, or a list is no part of a direct form.
+    """
     stated = SIGNATURE.search(text)
     notation = stated[1].lower() if stated else "decimal"
     if notation == "hexadecimal" and not _OTHER_WORD.search(text):

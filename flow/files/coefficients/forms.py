@@ -57,7 +57,7 @@ class FormReader:
         if are_sections(array) or (order == "b0 b1 b2 a0 a1 a2" and array.flat[3] == 1):
             return self.from_sos(variable).noted("read as rows of b0 b1 b2 a0 a1 a2")
         if order and variable.use is None:
-            raise self._unknown_signs(f"these values may be taps, or biquads of {order} each")
+            raise self.unknown_signs(f"these values may be taps, or biquads of {order} each")
         for rows in (array, array.T):
             if are_b_and_a(rows) and rows.shape[1] > 1:
                 a = Variable(rows[1]) if rows[1].any() else _NO_DENOMINATOR
@@ -80,7 +80,7 @@ class FormReader:
             raise BadInputError(f"{self.path}: the denominator must not begin with zero")
         if len(bottom) == 1 and bottom[0] == 1:
             return self._from_taps(top, b)
-        if bottom[0] != 1 and np.frexp(bottom[0])[0] != 0.5:
+        if bottom[0] < 1 or np.frexp(bottom[0])[0] != 0.5:
             self._check_first_of_a(top, self._vector(a))
         top, bottom = top * (b.scale or 1), bottom * (a.scale or 1)
         if len(bottom) == 1:
@@ -89,8 +89,12 @@ class FormReader:
         check_order(self.path, order)
         if order <= 2:
             sos = np.concatenate([np.pad(half, (0, 3 - len(half))) for half in (top, bottom)])
-            return CoefficientFile(self.path, self.format, sos=sos[np.newaxis] / bottom[0])
-        return self._factored(lambda: Rational.from_ba(top, bottom))
+            file = CoefficientFile(self.path, self.format, sos=sos[np.newaxis] / bottom[0])
+        else:
+            file = self._factored(lambda: Rational.from_ba(top, bottom))
+        if bottom[0] < 1 and a.scale is None:
+            return file.noted(f"warning: a begins with {bottom[0]:g}; check that this is a0")
+        return file
 
     def from_zpk(self, z: Variable | None, p: Variable | None) -> CoefficientFile:
         """Read zeros and poles, with a gain of 1.
@@ -120,7 +124,7 @@ class FormReader:
         if array.shape[1:] in ((6,), (2, 3)) or (is_vector(array) and array.size % 6 == 0):
             return self._from_rows(array.reshape(-1, 6))
         if array.size % 5 == 0:
-            raise self._unknown_signs("these sections have no a0")
+            raise self.unknown_signs("these sections have no a0")
         raise BadInputError(f"{self.path}: each section needs six values, b0 b1 b2 a0 a1 a2")
 
     def with_gain(self, file: CoefficientFile, gain: Variable) -> CoefficientFile:
@@ -265,7 +269,8 @@ class FormReader:
             raise BadInputError(f"{self.path}: cannot form stable sections: {error}") from None
         return CoefficientFile(self.path, self.format, sos=sos)
 
-    def _unknown_signs(self, cause: str) -> BadInputError:
+    def unknown_signs(self, cause: str) -> BadInputError:
+        """The error for biquads that may have either sign of feedback, for this `cause`."""
         return BadInputError(
             f"{self.path}: {cause}, and tools disagree on the signs of a1 and a2; set read_as "
             '(--read-as) to "cmsis" if they are negated, "scipy" if they are not, or "taps"'

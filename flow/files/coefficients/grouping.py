@@ -26,6 +26,7 @@ _SCALING = re.compile(r"scal|shift|frac|divi|norm|gain|^q$|^q_?(?:format|bits)$"
 _TAP_COUNT = re.compile(r"(?:n|num|number_of)_?taps|(?:filter_?)?length|bl", re.IGNORECASE)
 _LIKE_TAPS = re.compile(r"tap|coef|fir|^[hb]_|^$", re.IGNORECASE)
 _K = re.compile(r"(?<![a-z])k(?![a-z])", re.IGNORECASE)
+_RECURSIVE = re.compile(r"biquad|iir", re.IGNORECASE)
 _MOST_ROWS = 256
 
 
@@ -120,6 +121,8 @@ class _Grouping:
                 groups.append(_Group("ba", (numerators[0], a), stem))
         for stem in dict.fromkeys(self.parts[name].stem for name in self._named("gain")):
             roots = self._named("z", stem)[:1] + self._named("p", stem)[:1]
+            if self.contents.is_program and all(self._size(name) == 1 for name in roots):
+                continue
             if len(roots) == 2 or (roots and role(roots[0])):
                 groups.append(_Group("zpk", tuple(roots), stem))
         taken = {name for group in groups for name in group.names}
@@ -135,10 +138,10 @@ class _Grouping:
     def _are_ratio(self, b: str, a: str) -> bool:
         """Whether these are numerator and denominator, and not, say, the FIR filters A and B."""
         top, bottom = (self.variables[name].values.ravel() for name in (b, a))
+        if len(top) == len(bottom) == 1:
+            return bool(role(a) and role(b)) and not self.contents.is_program
         if role(a) and role(b):
             return True
-        if len(top) == len(bottom) == 1:
-            return False
         return bool(1 in (top[0], bottom[0]) or len(bottom) < 3 or symmetry(bottom) == "none")
 
     def _title(self, group: _Group) -> str:
@@ -217,7 +220,11 @@ class _Grouping:
                     f"{self.path}: {name[:40]} is only part of a filter; give b and a, or z, p "
                     'and k, or set read_as = "taps" (--read-as)'
                 )
-        return self.forms.from_array(first, self._post_shift(group))
+        file = self.forms.from_array(first, self._post_shift(group))
+        is_asymmetric = file.taps is not None and symmetry(file.taps) == "none"
+        if is_asymmetric and _RECURSIVE.search(name) and self.forms.read_as is None:
+            raise self.forms.unknown_signs(f"by its name, {name[:40]} is a recursive filter")
+        return file
 
     def _number(self, name: str) -> float | None:
         variable = self.variables[name]
@@ -237,7 +244,8 @@ class _Grouping:
         names = self._named("gain", group.stem)
         if not names and len(self.groups) == 1:
             names = self._named("gain", "")
-        names = [name for name in names if name not in group.names]
+        if self.contents.is_program and group.form != "zpk":
+            names = [name for name in names if name != "k" or self._size(name) > 1]
         if group.form in ("ba", "array"):
             # Beside other forms of the same filter, the gain is theirs. And k is as often a count.
             if any(other.form in ("sos", "zpk") for other in self.groups):
@@ -260,6 +268,7 @@ class _Grouping:
         unused, notes = [name for name in self.variables if name not in used], []
         for name in unused:
             value, is_gain = self._number(name), self.parts[name].role == "gain"
+            is_gain &= not (name == "k" and self.contents.is_program)
             if len(self.groups) > 1 or value is None or _POST_SHIFT.search(name):
                 continue
             if _TAP_COUNT.fullmatch(name) and file.taps is not None and value != len(file.taps):

@@ -3,9 +3,11 @@
 import re
 
 from ..tokens import plain
-from .names import split_name
+from .names import role, split_name
 
-_COMMENT = re.compile(r"(.*?)(?://+|#+(?![a-z/0-9]+[!?]|n/a)|(?<![0-9])%+|/\*|^\s*--\s)(.*)")
+_COMMENT = re.compile(
+    r"(.*?)(?://+|#+(?![a-z/0-9]+[!?]|n/a)|(?<![0-9])%+|/\*|^\s*--\s|^\s*;(?=\s*[a-z]))(.*)"
+)
 _NUMBERS = re.compile(r"[\s\"]*[-+.]*[0-9][-+0-9.,;e\s\"]*")
 _SETTING = re.compile(r"\b(?:order|length|count|number of|shift|scale)\b")
 
@@ -39,8 +41,7 @@ def with_headings_as_labels(text: str) -> tuple[str, list[str]]:
             elif re.search(r"[a-z]", re.sub(r"[0-9]e", "", comment)):
                 heading = index, comment
             continue
-        is_setting = split_name(comment).role in ("rate", "gain") or _SETTING.search(comment)
-        if is_setting and len(data.split()) == 1 and not re.search("[0-9]", comment):
+        if comment and len(data.split()) == 1 and _names_setting(comment):
             lines[index] = f"{_label(comment, index)}: {data}"
             labels[index], is_parted = _label(comment, index), True
         elif heading:
@@ -49,6 +50,13 @@ def with_headings_as_labels(text: str) -> tuple[str, list[str]]:
             is_parted |= has_numbers
         heading, has_numbers = None, True
     return ("\n".join(lines), list(labels.values())) if is_parted else (text, [])
+
+
+def _names_setting(comment: str) -> bool:
+    """Whether a comment beside a number says that it is a rate, a gain, a length or the like."""
+    is_gain = role("_".join(comment.split())) == "gain"
+    is_setting = is_gain or _SETTING.search(comment) or split_name(comment).role == "rate"
+    return bool(is_setting) and not re.search("[0-9]", comment)
 
 
 def _label(comment: str, index: int) -> str:

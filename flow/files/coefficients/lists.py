@@ -24,6 +24,7 @@ FORMAT = "number list"
 
 _SECTION = ("b0", "b1", "b2", "a0", "a1", "a2")
 _RESPONSE = re.compile(r"freq|\bhz\b|\bdb\b|^(?:im|imag|imaginary)\b|^phase$")
+_UNIT = re.compile(r"-|[\[(].*[\])]|[mun]?s|k?hz|db|v|lsb")
 _PAGE = re.compile(r"columns? [0-9]+(?: (?:through|and|to) [0-9]+)?:?")
 
 
@@ -71,7 +72,9 @@ def read_list(path: Path, text: str, *, heed_comments: bool = True) -> Contents:
                 return contents
     contents = _contents(path, labelled)
     for name, variable in contents.variables.items():
-        if not name or (variable.values.size == 1 and split_name(name).role is None):
+        is_filter = variable.values.size > 1 and _is_whole(variable.values)
+        part = split_name(name).role
+        if part in ("z", "p") or not (part or (name and is_filter)):
             raise BadInputError(
                 f"{path}: comments part the numbers into lists ({listed(contents.variables)}), "
                 "and it is not known what each one is; label them b, a, gain and fs, or set "
@@ -136,12 +139,19 @@ def _lists(path: Path, rows: Iterable[Row]) -> tuple[list[_List], list[int]]:
                     f"{path}: more lines of text than the limit of {MAX_TITLE_LINES:,}; "
                     "save the coefficients alone"
                 )
-            lists.append(_List("", row.words))
+            is_units = len(row.words) == len(current.header) > 1 and not current.rows
+            if not (is_units and all(map(_UNIT.fullmatch, row.words))):
+                lists.append(_List("", row.words))
         elif row.label:
             if _is_running(current) and row.cells and not (row.depth or role(row.label)):
                 raise not_a_number(path, row.line, row.label)
             lists.append(_List(row.label, rows=[row] if row.cells else []))
         elif _is_title(current) or (split_name(current.name).role == "rate" and current.rows):
+            above = lists[-2] if len(lists) > 1 else _List("")
+            widths = {len(above.header), len(current.rows[0].cells), len(row.cells)}
+            if not above.rows and len(widths) == 1 < len(row.cells):
+                # A word has slipped into a table's first row.
+                raise not_a_number(path, current.rows[0].line, current.name)
             lists.append(_List("", rows=[row]))
         else:
             current.rows.append(row)
@@ -221,6 +231,9 @@ def _variables(path: Path, entry: _List) -> dict[str, Array]:
         if set(header) | {"a0"} == set(_SECTION) and is_even:
             order = [header.index(name) for name in _SECTION if name in header]
             return {"sos": _array(path, entry, table)[:, order]}
+        if set(header) < set(_SECTION) and len(header) > 3:
+            missing = [name for name in _SECTION if name not in header]
+            raise BadInputError(f"{path}: the sections lack {listed(missing)}; add every column")
         if "b" in map(role, header) and (is_even or _is_short_a(widths)):
             return _columns(path, entry, table, header)
         if any(map(_RESPONSE.search, header)):

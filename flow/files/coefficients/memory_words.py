@@ -91,7 +91,27 @@ def parse_word(path: Path, line: int, word: str, radix: int, width: int | None =
 
 
 def parse_size(path: Path, field: str, value: str, most: int) -> int:
-    """A header's width or depth."""
+    """Read a header's width or depth.
+
+    Parameters
+    ----------
+    path, field
+        The file and the header's key, for messages.
+    value
+        The digits.
+    most
+        The largest size allowed.
+
+    Returns
+    -------
+    int
+        The size, in bits or in words.
+
+    Raises
+    ------
+    BadInputError
+        If it is no whole number from 1 to `most`.
+    """
     if not re.fullmatch(r"[0-9]{1,18}", value) or not 1 <= int(value) <= most:
         raise BadInputError(f"{path}: {field} is {value[:40]!r}; it must be from 1 to {most:,}")
     return int(value)
@@ -101,6 +121,13 @@ def written_bits(words: Sequence[str], radix: int) -> int:
     """The bits that the longest of these binary or hexadecimal words spells out."""
     digits = max((len(word.removeprefix("0x")) for word in words), default=0)
     return digits * (radix.bit_length() - 1)
+
+
+def binary_width(words: Sequence[str], radix: int) -> int | None:
+    """The width of binary words of one length, whose digits leave no doubt; else None."""
+    lengths = {len(word.removeprefix("0b")) for word in words}
+    is_plain = radix == 2 and len(lengths) == 1 and not any("-" in word for word in words)
+    return min(lengths.pop(), MAX_WIDTH) if is_plain else None
 
 
 def from_words(

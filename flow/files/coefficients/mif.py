@@ -19,7 +19,23 @@ _ENTRY = re.compile(r"(?:(\w+)|\[\s*(\w+)\s*\.\.\s*(\w+)\s*\])\s*:([^:]+)")
 
 
 def read_mif(path: Path, text: str) -> CoefficientFile:
-    """Read the memory as two's complement words. Addresses left out hold zero."""
+    """Read the memory as two's complement words. Addresses left out hold zero.
+
+    Parameters
+    ----------
+    path, text
+        The file, and what it holds.
+
+    Returns
+    -------
+    CoefficientFile
+        A tap for each address up to DEPTH.
+
+    Raises
+    ------
+    BadInputError
+        If the header, an address or a word is wrong.
+    """
     bare = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), plain(text))
     head, *rest = re.split(r"\bbegin\b", bare, maxsplit=1)
     body, *end = re.split(r"\bend\b", "".join(rest), maxsplit=1)

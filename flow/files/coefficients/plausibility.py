@@ -10,6 +10,7 @@ from .properties import is_stable, peak_gain, symmetry, trimmed
 from .shapes import are_wrapped, resembled_sections
 
 _OUTLIER = 20
+_AUDIO_RATES = (11025, 22050, 44100, 48000, 88200, 96000, 192000)
 _MOST_STRAYS = 3
 _MOST_SETS = 256
 _LOUD = 1e3
@@ -41,6 +42,8 @@ def stray_values(taps: Floats) -> str | None:
             is_count = len(rest) in strays or len(rest) - 1 in strays
             is_large = strays.max() > (2 if has_fractions else 8) * max(peak, 1)
             is_huge = has_fractions and strays.max() >= 100 * max(peak, 1)
+            is_huge |= has_fractions and is_count and is_large
+            is_huge |= place == "first" and strays.max() in _AUDIO_RATES and strays.max() > 2 * peak
             if is_huge or (is_symmetric and (is_count or is_large)):
                 shown = ", ".join(f"{value:.0f}" for value in strays)
                 return (
@@ -77,7 +80,7 @@ def _about_taps(taps: Floats, *, is_scaled: bool) -> Iterator[str]:
         yield f"{stray}; remove it if it is no tap"
     elif order := resembled_sections(taps):
         yield f"read as taps, although they look like biquads, each {order}"
-    elif len(core) > 2 and is_scaled and sizes.max() > max(_OUTLIER * np.sort(sizes)[-2], 4):
+    elif _has_outlier(sizes, is_scaled):
         yield f"tap {leading + int(sizes.argmax()) + 1} dwarfs all others; check it"
     elif is_scaled and not 1 / _LOUD < (gain := peak_gain(core)) < _LOUD:
         yield f"the peak gain is {gain:.4g}; set scale if that is not meant"
@@ -97,6 +100,13 @@ def _about_taps(taps: Floats, *, is_scaled: bool) -> Iterator[str]:
         yield "these look like negative words written as unsigned numbers; give them their signs"
     if is_scaled and _are_b_then_a(taps):
         yield "read as taps, although they look like b followed by a; name the two if they are"
+
+
+def _has_outlier(sizes: Floats, is_scaled: bool) -> bool:
+    """A band-stop's centre tap dwarfs the others too, but it is near 1, or a word in the middle."""
+    if len(sizes) < 3 or sizes.max() <= max(_OUTLIER * np.sort(sizes)[-2], 4):
+        return False
+    return is_scaled or sizes.argmax() in (0, len(sizes) - 1)
 
 
 def _symmetric_sets(taps: Floats) -> int | None:

@@ -20,15 +20,17 @@ from .properties import symmetry
 
 _HEAD_CHARACTERS = 1 << 20
 _EQUALIZER = re.compile(
-    r"^\W*(?:filter *[0-9]*:\W*(?:on|off)\W+\w+.{0,20}\bfc\b|graphiceq:|preamp:.{0,20}db)",
+    r"^\W{0,9}(?:filter *[0-9]*:\W*(?:on|off)\W+\w+.{0,20}\bfc\b|graphiceq:|preamp:.{0,20}db)"
+    r"|^[^0-9\n]{0,40}\b(?:freq\w*|fc)\b[^0-9\n]{1,20}gain[^0-9\n]{1,20}\bq\b[^0-9\n]{0,40}$",
     re.IGNORECASE | re.MULTILINE,
 )
 # Lattice is also a maker of FPGAs, so the word alone proves nothing.
 _LATTICE = re.compile(
     r"lattice[ _-]*(?:filter|coef|struct|form|ladder|section|stage)|(?:fir|iir)[ _]lattice"
-    r"|reflection[ _]coef|parcor",
-    re.IGNORECASE,
+    r"|reflection[ _]coef|parcor|^\W{0,9}(?:lattice|ladder)\W{0,9}$",
+    re.IGNORECASE | re.MULTILINE,
 )
+_BIQUADS = re.compile(r"biquad|second.order section|b2\W{1,4}a1", re.IGNORECASE)
 _STRUCTURE = re.compile(r"filter structure *: *([^\n]{1,80})", re.IGNORECASE)
 _LENGTH = re.compile(r"filter length *: *([0-9]{1,9})\b", re.IGNORECASE)
 
@@ -78,6 +80,9 @@ def read_coefficients(
     if file.taps is not None and read_as is None:
         if _LATTICE.search(text) and symmetry(file.taps) == "none":
             raise BadInputError(f'{path}: {LATTICE_REFUSAL}; or set read_as = "taps" (--read-as)')
+        if _BIQUADS.search(text) and len(file.taps) % 5 == 0 and symmetry(file.taps) == "none":
+            file = file.noted("warning: read as taps, but the file speaks of biquads; see read_as")
+        assert file.taps is not None
         if file.format == LIST_FORMAT and (stray := stray_values(file.taps)):
             raise BadInputError(f'{path}: {stray}; remove it, or set read_as = "taps" (--read-as)')
         lengths = [int(length) for length in _LENGTH.findall(text)]

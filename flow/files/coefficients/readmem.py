@@ -7,7 +7,14 @@ from ....design.errors import BadInputError
 from ..limits import check_taps
 from ..tokens import plain
 from .coefficient_file import CoefficientFile
-from .memory_words import from_words, parse_word, stated_scale, stated_width, written_bits
+from .memory_words import (
+    binary_width,
+    from_words,
+    parse_word,
+    stated_scale,
+    stated_width,
+    written_bits,
+)
 
 SUFFIXES = (".hex", ".mem", ".memh", ".memb", ".vmem", ".mif")
 
@@ -27,7 +34,23 @@ def looks_like_memory(text: str) -> bool:
 
 
 def read_memory(path: Path, text: str) -> CoefficientFile:
-    """Read hexadecimal or binary two's complement words, with optional @addresses."""
+    """Read hexadecimal or binary two's complement words, with optional @addresses.
+
+    Parameters
+    ----------
+    path, text
+        The file, and what it holds.
+
+    Returns
+    -------
+    CoefficientFile
+        A tap for each address up to the last. One left out holds zero.
+
+    Raises
+    ------
+    BadInputError
+        If a word is wrong, an address is set twice, or the width is in doubt.
+    """
     bare = _bare(text)
     if bare.lstrip().startswith(":"):
         raise BadInputError(f"{path}: Intel HEX records are not supported; save it as a .mif")
@@ -62,7 +85,7 @@ def read_memory(path: Path, text: str) -> CoefficientFile:
         path,
         "$readmemb words" if is_binary else "$readmemh words",
         [memory.get(place, 0) for place in range(max(memory, default=-1) + 1)],
-        width=width,
+        width=width or binary_width(words, radix),
         written=written_bits(words, radix),
         scale=stated_scale(text),
     )

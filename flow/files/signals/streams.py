@@ -26,10 +26,22 @@ _Block = tuple[NDArray[Any], Callable[[int], str]]
 
 
 class Signal(ABC):
-    """A signal file, read as words of `bits` bits.
+    """A signal file, read as words. `open_signal` makes one.
 
-    `is_integer` tells whether the file holds integers. `frames` is None where only reading the
-    whole file would tell. `warnings` is complete once `chunks` is exhausted.
+    Attributes
+    ----------
+    path, bits
+        The file, and the width of the words to read.
+    channels
+        The samples in a frame.
+    is_integer
+        Whether the file holds integers.
+    frames
+        The length, or None where only reading the whole file would tell.
+    sample_rate
+        In hertz, where the file states it.
+    warnings
+        Complete once `chunks` is exhausted.
     """
 
     channels: int
@@ -42,7 +54,18 @@ class Signal(ABC):
         self.warnings: list[str] = []
 
     def chunks(self) -> Iterator[Words]:
-        """The words from the start of the file, as arrays of shape (frames, channels)."""
+        """Read the words from the start of the file. Floats are rounded, and clipped to [-1, 1).
+
+        Yields
+        ------
+        ndarray of int64
+            Words of shape (frames, channels).
+
+        Raises
+        ------
+        BadInputError
+            If a sample is no finite number, or an integer does not fit `bits`.
+        """
         top, clipped = 1 << (self.bits - 1), 0
         for samples, place in self._blocks():
             if samples.dtype.kind == "f":
@@ -175,7 +198,25 @@ def _on_lines(lines: Sequence[int]) -> Callable[[int], str]:
 
 
 def open_signal(path: Path, *, bits: int) -> Signal:
-    """Open a WAV, .npy or text signal, to be read as words of `bits` bits, at most 64."""
+    """Open a WAV, .npy or text signal, telling the format from its contents.
+
+    Parameters
+    ----------
+    path
+        The file.
+    bits
+        The width of the words to read, at most 64.
+
+    Returns
+    -------
+    Signal
+        Its layout is known; its samples are read by `chunks`.
+
+    Raises
+    ------
+    BadInputError
+        If the file is missing, damaged, or beyond the limit on channels.
+    """
     _check_bits(path, bits, 64)
     magic, suffix = read_bytes(path, 8), path.suffix.lower()
     signal: Signal
@@ -198,10 +239,25 @@ def write_signal(
     sample_rate: float | None,
     as_integers: bool,
 ) -> None:
-    """Write words of `bits` bits in the format that the suffix names: .wav, .npy, or else text.
+    """Write words in the format that the suffix names: .wav, .npy, or else text.
 
-    WAV is full scale. The others hold raw words if `as_integers`, else floats in [-1, 1).
-    `path` is replaced only after the last chunk, so the chunks may be read from it.
+    Parameters
+    ----------
+    path
+        Replaced only after the last chunk, so the chunks may be read from it.
+    chunks
+        The words, frame by frame.
+    bits, channels
+        The width of a word, and the words in a frame.
+    sample_rate
+        In hertz. Only WAV needs it.
+    as_integers
+        Whether .npy and text hold raw words, or floats in [-1, 1). WAV is always full scale.
+
+    Raises
+    ------
+    BadInputError
+        If the file cannot be written, or WAV cannot hold the signal.
     """
     suffix = path.suffix.lower()
     frames = (np.asarray(chunk, dtype=np.int64).reshape(-1, channels) for chunk in chunks)

@@ -16,7 +16,27 @@ _SAMPLE_CELLS = 1 << 14
 
 
 class SampleTable:
-    """The layout of a text signal, found from its first rows, and its cells block by block."""
+    """The layout of a text signal, found from its first rows, and its cells block by block.
+
+    Parameters
+    ----------
+    path
+        The text file.
+
+    Attributes
+    ----------
+    channels
+        The columns, without one of indices or times.
+    sample_rate
+        In hertz, where a title such as `fs = 48000` states it.
+    warnings
+        What was skipped or assumed.
+
+    Raises
+    ------
+    BadInputError
+        If there are no samples, or the first rows are ambiguous.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -53,7 +73,18 @@ class SampleTable:
             )
 
     def blocks(self) -> Iterator[tuple[Sequence[int], list[str]]]:
-        """The line of each frame in a block, and the block's samples frame by frame."""
+        """Read the samples from the start of the file.
+
+        Yields
+        ------
+        tuple
+            The line of each frame in a block, and the block's cells frame by frame.
+
+        Raises
+        ------
+        BadInputError
+            If a cell is no number, or a row has the wrong length.
+        """
         tokenizer = Tokenizer(self._path, decimal_comma=self._decimal_comma)
         tidy = re.compile(
             rf"(?: *+{DECIMAL}(?:(?:[,;\t] *+| ++){DECIMAL}){{{self._width - 1}}}\n)*+"

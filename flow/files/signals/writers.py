@@ -14,7 +14,19 @@ Words = NDArray[np.int64]
 def write_wav(
     path: Path, chunks: Iterable[Words], *, bits: int, channels: int, sample_rate: int
 ) -> None:
-    """Write PCM of the least depth that holds `bits`, at most 32, with the words left-justified."""
+    """Write PCM of the least depth that holds `bits`, at most 32, with the words left-justified.
+
+    Parameters
+    ----------
+    path
+        The file to write.
+    chunks
+        The words, each chunk of shape (frames, channels).
+    bits, channels
+        The width of a word, and the words in a frame.
+    sample_rate
+        In hertz.
+    """
     subtype = ("PCM_U8", "PCM_16", "PCM_24", "PCM_32")[(bits - 1) // 8]
     try:
         with soundfile.SoundFile(path, "w", sample_rate, channels, subtype, format="WAV") as sound:
@@ -25,7 +37,19 @@ def write_wav(
 
 
 def write_npy(path: Path, chunks: Iterable[Words], *, channels: int, scale: float | None) -> None:
-    """Write int64 words, or float64 if there is a `scale`. One channel gives a 1-D array."""
+    """Write int64 words, or float64 if there is a `scale`. One channel gives a 1-D array.
+
+    Parameters
+    ----------
+    path
+        The file to write.
+    chunks
+        The words, each chunk of shape (frames, channels).
+    channels
+        The words in a frame.
+    scale
+        The value of an LSB, or None for raw words.
+    """
     dtype = "<i8" if scale is None else "<f8"
     with path.open("wb") as stream:
 
@@ -47,7 +71,21 @@ def write_npy(path: Path, chunks: Iterable[Words], *, channels: int, scale: floa
 def write_table(
     path: Path, chunks: Iterable[Words], *, channels: int, scale: float | None, separator: str
 ) -> None:
-    """Write a line for each frame: words, or exact floats if there is a `scale`."""
+    """Write a line for each frame: words, or exact floats if there is a `scale`.
+
+    Parameters
+    ----------
+    path
+        The file to write.
+    chunks
+        The words, each chunk of shape (frames, channels).
+    channels
+        The words in a frame.
+    scale
+        The value of an LSB, or None for raw words.
+    separator
+        What stands between channels.
+    """
     line = separator.join(["%r"] * channels) + "\n"
     with path.open("w", encoding="ascii", newline="\n") as stream:
         for chunk in chunks:

@@ -25,6 +25,7 @@ BIQUADS = "0.02,0.04,0.02,1.5,-0.6\n1.0,2.0,1.0,1.7,-0.8"
         ("a.h", "float h[2][5] = {-.05, .3, .5, .3, -.05, .1, .25, .3, .25, .1};", "h[1]"),
         ("a.m", f"wide = {WIDE};\nnarrow = {NARROW};", "narrow"),
         ("a.csv", f"Wide,Narrow\n{COLUMNS}", "Narrow"),
+        ("a.csv", f"wide,narrow\n-,-\n{COLUMNS}", "narrow"),
         ("a.csv", COLUMNS, "column 2"),
         ("a.csv", COLUMNS, "2"),
         ("a.csv", f"{WIDE}\n{NARROW}".replace("[", "").replace("]", ""), "row 2"),

@@ -94,7 +94,7 @@ SAMPLES = {
     "a.m": b"b = [1 2 3 1];\na = [1, .5, .2, .1];",
     "a.h": b"#if 1\n#define Q(x) (short)(x*8)\n#endif\nshort h[2][2] = {{Q(.5), 0xF}, {[1] = 1}};",
     "a.vhd": b'type t is array(0 to 1) of signed(0 to 7);constant h:t:= (x"F4", 1 => 2);',
-    "a.sv": b"localparam signed [7:0] H [1:0] = '{-8'sd1, 8'h7F}; assign g[0] = 1; assign g[1] = 2;",
+    "a.sv": b"localparam signed [7:0] H [1:0] = '{-8'sd1, 8'h7F}; g[0] = 1; g[1] = 2;",
     "octave.mat": b"# name: h\n# type: int8 matrix\n# ndims: 2\n 1 2\n 1\n 2",
     "a.npy": saved(lambda stream: np.save(stream, [0.5, 0.25])),
     "a.npz": saved(lambda stream: np.savez(stream, h=[0.5, 0.25])),

@@ -56,6 +56,8 @@ def test_spellings_in_c(read, text):
         'x"0960", word\'(x"012C"));',
         SIGNED.replace("0 to n-1", "n-1 downto 0") % 'x"012C", x"0960", x"0384", x"FF9C"',
         SIGNED.replace("15", "w-1") % ", ".join(f"to_signed({w}, h'length)" for w in WORDS),
+        "type t is array (integer range (n-1) downto 0) of signed((2*9)-1 downto 0);\n"
+        'constant h : t := (18d"300", 18d"2400", "00" & x"0384", "11" & x"FF9C");',
         "constant h : integer_vector := (-100, 900, 2400, 300);\n"
         "signal z : t := (others => (others => '0'));",
         "".join(
@@ -79,6 +81,8 @@ def test_spellings_in_vhdl(read, text):
         "'{16'hFF9C, 16'sh0384, 16'b0000_1001_0110_0000, W'(300)}) (input clk); endmodule",
         "package p; localparam int H[4] = '{0: -100, 1: 900, 2: 2400, default: 300}; endpackage",
         "typedef logic signed [15:0] word;\nlocalparam word H [4] = '{'hFF9C, 900, 2400, 300};",
+        "parameter h0 = -100, h1 = 900, h2 = 2400, h3 = 300;\n"
+        "always @(posedge clk) case (s) 0: s <= 1; 1: s <= 2; 2: s <= '0; endcase",
         "localparam logic [3:0][15:0] H = {16'd300, 16'd2400, 16'd900, -16'd100};",
         "`define W 16\n`ifdef W\nlocalparam [`W-1:0] H [4] = '{-100, 900, 2400, 300};\n"
         "`else\nlocalparam H [2] = '{1, 2};\n`endif",
@@ -114,6 +118,8 @@ def test_spellings_in_verilog(read, text):
         "\nshort DEN_B[2][3] = {{10000, 0, 0}, {10000, -15000, 6000}};",
         "float sos[1][6] = {{1, 2, 1, 1, -1.5, 0.6}};\nfloat g = 1.0 / 50;",
         "float lowpass[] = {0.02, 0.04, 0.02, 1, -1.5, 0.6};",
+        "#define GAIN 50.0\nfloat b[] = {1, 2, 1}, a[] = {1, -1.5, .6};\n"
+        "float f(float x) { int k = 0; return x / GAIN; }",
         "Iir lp = {.b = {0.02, 0.04, 0.02}, .a = {1, -1.5, 0.6}};",
         "#define B0 0.02\n#define B1 0.04\n#define B2 0.02\n"
         "#define A0 1.0\n#define A1 (-1.5)\n#define A2 0.6",
@@ -162,6 +168,12 @@ def test_hdl_coders_binary_points_are_applied(read):
         ("a.h", "q15_t c[] = {328, 0, 655, 328, 24576, -9830};", "POST_SHIFT"),
         ("a.h", "float b0 = 1, b1 = 2, b2 = 1, a1 = 0.5, a2 = 0.2;", "without a0"),
         ("a.h", "float ACoef[] = {.02, .04, .02}, BCoef[] = {1, -1.5, .6};", "exchange"),
+        ("a.h", "float b[] = {0.1, 0.1}, a1 = 0.8;", "without a0"),
+        ("a.h", "float b[] = {0.1, 0.2, 0.1}, a[] = {0.5, -0.06};", "a0 may be left out"),
+        ("a.h", "float b[] = {0.1, 0.1}, a[] = {ONE, A1};", "'ONE' is not a number"),
+        ("a.h", "float b[] = {0.1, 0.1}; extern float a[2];", "in another file"),
+        ("a.h", "float biquad[] = {0.3, 0.2, 0.1, 0.4, -0.1};", "recursive filter"),
+        ("a.h", "std::complex<float> h[] = {{.1, .2}, {.3, .4}};", "complex"),
         ("a.h", "Biquad q = {0.02, 0.04, 0.02, 1.5, -0.6};", "members are not named"),
         ("a.h", "const int KL = 2;\nconst real64_T K[2] = {0.5, -0.25};", "lattice"),
         ("a.c", "float c[] = {.5, .2};\nvoid f() { arm_fir_lattice_init_f32(&S, 2, c); }", "latt"),

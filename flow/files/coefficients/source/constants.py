@@ -13,8 +13,9 @@ from ...limits import check_container, check_numbers
 from ...tokens import ascii_signs
 from ..contents import Contents, Variable
 from ..lists import read_list
+from ..names import split_name
 from .arrays import to_variable
-from .conventions import joined_scalars, with_cmsis_uses, with_stated_scales
+from .conventions import joined_scalars, with_cmsis_uses, with_divisors_inverted, with_stated_scales
 from .declarations import Declaration, declaration
 from .expressions import (
     INCLUDED_FILE,
@@ -27,10 +28,12 @@ from .expressions import (
 from .lexer import Language, Token, split, without_comments
 from .preprocessor import Preprocessor
 
-_OPENERS, _CLOSERS = ("(", "[", "{", "'{"), (")", "]", "}")
+_LIST_OPENERS = ("(", "{", "'{")
+_OPENERS, _CLOSERS = (*_LIST_OPENERS, "["), (")", "}", "]")
 _LONGEST_HEAD = 60
 _CASE_LABEL = re.compile(r"(?:.* )?when (\S+) => (\w+)|(?:.* )?([0-9']\S*) : (?:begin )?(\w+)")
-_NUMERIC = re.compile(r"""\.?[0-9]|'[sbodh]|\w{0,2}"[0-9a-f_]+"$""", re.IGNORECASE)
+_NUMERIC = re.compile(r"\.?[0-9]|'[sbodh]", re.IGNORECASE)
+_VHDL_NUMERIC = re.compile(r'[0-9]|\w{0,2}"[0-9a-f_]+"$')
 
 
 def read_source(path: Path, text: str, language: Language) -> Contents:
@@ -63,8 +66,12 @@ def read_source(path: Path, text: str, language: Language) -> Contents:
         scanner.define(name, body)
     scanner.scan(tokens)
     variables = scanner.variables()
-    if not any(variable.values.size > 1 for variable in variables.values()) and _is_bare(tokens):
-        return read_list(path, _as_text(path, tokens))
+    if not any(variable.values.size > 1 for variable in variables.values()):
+        if _is_bare(tokens):
+            return read_list(path, _as_text(path, tokens))
+        if re.search(r"=\s*\[", code):  # MATLAB's or Python's list, saved under this suffix.
+            return read_list(path, text)
+    variables = with_divisors_inverted(variables, code)
     variables = joined_scalars(path, with_stated_scales(variables, text))
     check_container(path, 0, len(variables))
     variables = with_cmsis_uses(variables, text, " ".join(token.text for token in tokens))
@@ -94,6 +101,8 @@ class _Scanner:
         self._types: dict[str, str] = {}
         self._declared: dict[str, Declaration] = {}
         self._variables: dict[str, Variable] = {}
+        self._external: set[str] = set()
+        self._by_case: set[str] = set()
         self._elements: dict[str, list[tuple[Token, int | None, Value | None]]] = {}
 
     def define(self, name: str, body: list[Token]) -> None:
@@ -103,7 +112,7 @@ class _Scanner:
         ranges: tuple[None, ...] = ()
         if any(token.text == "," for token in body):
             ranges = (None,)
-            if body[0].text not in _OPENERS:
+            if body[0].text not in _LIST_OPENERS:
                 body = [Token("'{", body[0].line), *body, Token("}", body[-1].line)]
         self._initialize(Declaration(name, ranges), body)
 
@@ -121,20 +130,27 @@ class _Scanner:
                 self._types[defined[1]] = defined[2]
                 continue
             declared = declaration(head, self._language, self._types, self._integer)
-            if declared is None:
+            if declared is None or re.search(r"\bfor \(", head):
                 continue
             if "typedef" in head.split():
                 self._types[declared.name] = head.partition("typedef ")[2]
             elif value and (label := _CASE_LABEL.fullmatch(head)):
+                self._by_case.add(label[2] or label[4])
                 self._assign(label[2] or label[4], self._integer(label[1] or label[3]), value)
             elif declared.is_typed:
                 self._declared[declared.name] = declared
-                if value and not re.search(r"\barm_\w+_inst", head):
+                is_part = declared.ranges and split_name(declared.name).role in ("a", "b", "sos")
+                if is_part and "extern" in head.split():
+                    self._external.add(declared.name)
+                if value and re.search(r"\b_?complex\b", head, re.IGNORECASE):
+                    cause = "the values are complex, and only real filters are supported"
+                    self._refuse(declared, value[0], f"{cause}; give the two parts as two arrays")
+                elif value and not re.search(r"\barm_\w+_inst", head):
                     self._initialize(declared, value)
             elif value and len(declared.ranges) == 1:
                 indices = declared.ranges[0]
                 self._assign(declared.name, indices.start if indices else None, value)
-            elif value and not declared.ranges and value[0].text in _OPENERS:
+            elif value and not declared.ranges and value[0].text in _LIST_OPENERS:
                 whole = self._declared.get(declared.name, replace(declared, ranges=(None,)))
                 if whole.ranges:
                     self._initialize(whole, value)
@@ -145,6 +161,10 @@ class _Scanner:
             known = [(index, item) for _, index, item in elements if None not in (index, item)]
             items = [item for _, item in known if item is not None]
             if len(known) < 2 or not any(items):
+                continue
+            # A state machine's `case` maps its states to each other, and is no ROM of taps.
+            states = {index for index, _ in known}
+            if name in self._by_case and all(isinstance(i, int) and i in states for i in items):
                 continue
             first = elements[0][0]
             declared = self._declared.get(name, Declaration(name))
@@ -161,6 +181,9 @@ class _Scanner:
                 self._keep(name, self._faulty(NotConstantError(unknown[0])), first)
             else:
                 self._store(declared, Aggregate([index for index, _ in known], items), first)
+        for name in sorted(self._external - set(self._variables)):
+            fault = f"{self._path}: {name[:40]} is defined in another file; paste its values in"
+            self._variables[name] = Variable(np.ones(2), fault=fault)
         return self._variables
 
     def _statements(self, tokens: list[Token]) -> Iterator[tuple[str, list[Token]]]:
@@ -204,19 +227,29 @@ class _Scanner:
         try:
             value = self._evaluate(tokens)
         except NotConstantError as error:
-            texts = [token.text for token in tokens]
-            numbers = sum(bool(_NUMERIC.match(text)) for text in texts)
-            is_hidden = UNKNOWN_BRANCH in texts or INCLUDED_FILE in texts
-            # Code has many lists that are no coefficients, but those are not mostly numbers.
-            is_list = texts[0] in _OPENERS and numbers > max(texts.count(",") / 2, 1)
-            if (is_list and "," in texts) or is_hidden:
-                size = 2 if declared.ranges or is_list else 1
-                self._keep(declared.name, self._faulty(error, size), tokens[0])
+            if self._may_be_coefficients(declared, [token.text for token in tokens]):
+                is_list = declared.ranges or tokens[0].text in ("{", "'{")
+                self._keep(declared.name, self._faulty(error, 1 + bool(is_list)), tokens[0])
             return
         if isinstance(value, Aggregate) and not declared.ranges and self._language is Language.C:
             self._store_members(declared.name, value, tokens[0])
         else:
             self._store(declared, value, tokens[0])
+
+    def _may_be_coefficients(self, declared: Declaration, texts: list[str]) -> bool:
+        """Whether a value that cannot be worked out might have been part of a filter."""
+        if UNKNOWN_BRANCH in texts or INCLUDED_FILE in texts:
+            return True
+        if not declared.ranges and not ("," in texts and texts[0] in _LIST_OPENERS):
+            return "gain" in declared.name.lower()
+        # Code has many lists that are no coefficients, but those are not mostly numbers.
+        numeric = _VHDL_NUMERIC if self._language is Language.VHDL else _NUMERIC
+        numbers = sum(bool(numeric.match(text)) for text in texts)
+        is_named = split_name(declared.name).role in ("a", "b", "sos", "gain")
+        return "," in texts and (is_named or numbers > max(texts.count(",") / 2, 1))
+
+    def _refuse(self, declared: Declaration, first: Token, cause: str) -> None:
+        self._keep(declared.name, self._faulty(NotConstantError(first, cause)), first)
 
     def _store_members(self, name: str, struct: Aggregate, first: Token) -> None:
         """A struct's members count under their own names, if the initializer gives those."""
@@ -227,7 +260,7 @@ class _Scanner:
             self._store(Declaration(name), struct.items[0], first)
         else:
             cause = f"{name[:40]} is a struct whose members are not named; give plain arrays"
-            self._keep(name, self._faulty(NotConstantError(first, cause)), first)
+            self._refuse(Declaration(name), first, cause)
 
     def _store(self, declared: Declaration, value: Value, first: Token) -> None:
         try:

@@ -47,6 +47,30 @@ def with_stated_scales(variables: dict[str, Variable], text: str) -> dict[str, V
     }
 
 
+def with_divisors_inverted(variables: dict[str, Variable], code: str) -> dict[str, Variable]:
+    """Invert each gain that the code divides by, as mkfilter's does with `input / GAIN`.
+
+    Parameters
+    ----------
+    variables
+        The file's constants.
+    code
+        The file without its comments.
+
+    Returns
+    -------
+    dict
+        The constants, with 1/GAIN in place of such a GAIN.
+    """
+    result = dict(variables)
+    for name in set(re.findall(r"/[ (]*(\w+)", code)) & set(variables):
+        gain = variables[name]
+        if split_name(name).role == "gain" and gain.values.all():
+            note = f"the code divides by {name}, so its reciprocal is the gain"
+            result[name] = replace(gain, values=np.asarray(1 / gain.values), notes=(note,))
+    return result
+
+
 def joined_scalars(path: Path, variables: dict[str, Variable]) -> dict[str, Variable]:
     """Join numbered constants, such as coeff1, coeff2 and coeff3, into arrays.
 
@@ -70,13 +94,13 @@ def joined_scalars(path: Path, variables: dict[str, Variable]) -> dict[str, Vari
             runs.setdefault(match[1], {})[int(match[2])] = name
     starts = {stem.lower(): min(names) for stem, names in runs.items()}
     for stem, names in runs.items():
-        is_feedback = stem.lower() == "a" and "b" in starts
+        is_feedback = stem.lower() == "a" and ("b" in starts or "b" in map(str.lower, variables))
         if stem in variables or (len(names) < 2 and not is_feedback):
             continue
         first = min(names)
         joined = _joined([variables.pop(names[index]) for index in sorted(names)])
         fault = joined.fault
-        if is_feedback and (first != starts["b"] or (first and joined.values[0] != 1)):
+        if is_feedback and (first != starts.get("b", first) or (first and joined.values[0] != 1)):
             fault = (
                 f"{path}: without a0, tools disagree on the signs of a1 and a2; give the "
                 "numerator as b and the denominator as a, with a0 = 1 and SciPy's signs"

@@ -1,8 +1,9 @@
 """What stands before an equals sign: the name, its index ranges, and the type of its elements."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Literal
 
 from .expressions import REAL_TYPE
@@ -19,7 +20,6 @@ _ATTRIBUTE = re.compile(
 _DECLARATOR = re.compile(r"(.*?)([A-Za-z_]\w*)((?: \[[^\]]*\])*)")
 _BRACKETS = re.compile(r"\[([^\]]*)\]")
 _VHDL_OBJECT = re.compile(r"(\w+) : (.*)$")
-_VHDL_RANGE = re.compile(r"[(,] ((?:(?! range )[^(),])+?) (to|downto) ([^(),]+?) (?=[),])")
 _WIDTHS = {"char": 8, "short": 16, "byte": 8, "shortint": 16}
 
 
@@ -135,7 +135,7 @@ def _vhdl(head: str, types: Mapping[str, str], number: Number) -> Declaration | 
         text = " ".join([text, *(types[word] for word in used[:1])])
     ranges = [
         _span(number(left), number(right), is_rising=direction == "to")
-        for left, direction, right in _VHDL_RANGE.findall(text + " ")
+        for left, direction, right in _vhdl_ranges(text.split())
     ]
     vector = re.search(r"\b(signed|unsigned|[su]fixed|std_u?logic_vector|bit_vector)\b", text)
     bits = ranges.pop() if vector and ranges else None
@@ -147,6 +147,22 @@ def _vhdl(head: str, types: Mapping[str, str], number: Number) -> Declaration | 
     if vector[1] == "unsigned":
         return Declaration(match[1], tuple(ranges), "unsigned", width)
     return Declaration(match[1], tuple(ranges), "bits", width)
+
+
+def _vhdl_ranges(words: list[str]) -> Iterator[tuple[str, str, str]]:
+    """Each `left to right` in parentheses. One outside them bounds an integer, not an index."""
+    depths = list(accumulate((word == "(") - (word == ")") for word in words))
+    for middle, word in enumerate(words):
+        if word in ("to", "downto") and (depth := depths[middle]) > 0:
+            first, last = middle, middle + 1
+            while not (words[first - 1] in ("(", ",", "range") and depths[first - 1] == depth):
+                first -= 1
+            while last < len(words) and (depths[last], words[last]) not in (
+                (depth - 1, ")"),
+                (depth, ","),
+            ):
+                last += 1
+            yield " ".join(words[first:middle]), word, " ".join(words[middle + 1 : last])
 
 
 def _range(size: str, number: Number) -> range | None:

@@ -63,6 +63,13 @@ def _divide(left: float, right: float) -> float:
     return int(left / right) if isinstance(left, int) and isinstance(right, int) else left / right
 
 
+def _concatenate(left: object, right: object) -> BitPattern:
+    """VHDL's `"11" & x"FFF4"`."""
+    if not (isinstance(left, BitPattern) and isinstance(right, BitPattern)):
+        raise TypeError
+    return BitPattern.of(left << right.width | right, left.width + right.width)
+
+
 def _round(value: float) -> int:
     """Halves round away from zero."""
     return int(value + math.copysign(0.5, value))
@@ -80,7 +87,7 @@ _LEVELS: tuple[dict[str, Callable[[Any, Any], Any]], ...] = (
     {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge},
     dict.fromkeys(("<<", "<<<"), _limited(operator.lshift))
     | dict.fromkeys((">>", ">>>"), operator.rshift),
-    {"+": operator.add, "-": operator.sub},
+    {"&": _concatenate, "+": operator.add, "-": operator.sub},
     {"*": operator.mul, "/": _divide},
     {"**": _limited(operator.pow)},
 )
@@ -107,7 +114,7 @@ _VHDL_BITS = re.compile(r'([0-9]*)([su]?)([boxd]?)"([0-9a-f]+)"')
 
 def _literal(text: str, language: Language) -> int | float | None:
     text = text.lower().replace("_", "").replace(" ", "")
-    text = text.replace("'", "") if language is Language.C else text
+    text = text.replace("'", "") if language is Language.C or text == "'0" else text
     if match := _DECIMAL.fullmatch(text):
         if match[2]:
             return float(match[2])
@@ -199,6 +206,8 @@ class Evaluator:
         left = self._operand()
         while (entry := _BINARY.get(self._peek().text)) and entry[0] >= least_rank:
             sign, before = self._peek(), self._peek(-1)
+            if sign.text == "&" and self._language is not Language.VHDL:
+                raise NotConstantError(sign)
             # C would subtract, but in a list with a value a line it is a lost comma.
             if sign.text == "-" and sign.line > before.line and before.text[-1] != ")":
                 raise NotConstantError(before, "a comma may be missing here; add it")

@@ -28,7 +28,7 @@ _SUFFIXES = {
 _SIGNATURES = {
     Language.VHDL: r"^ *constant +\w+ *:[^;]{1,200}:=",
     Language.VERILOG: r"^ *(?:localparam |`(?:define|ifn?def) |assign +\w+ *\[)|= *'\{",
-    Language.C: r"^ *#(?:if|ifdef|ifndef|define|include)\b"
+    Language.C: r"^ *#(?:ifn?def |define |endif|include *[<\"])"
     r"|^ *\w[\w:<>, ]{0,80}[ >]\w+ *(?:\[[^\]\n]{0,80}\] *)+\w* *=\s*\{|^[\w ]{0,40}std::\w+ *<",
 }
 _STRING = r'"(?:[^"\\\n]|\\.)*+"'
@@ -44,7 +44,7 @@ _TOKENS = {
     Language.C: re.compile(rf"{_STRING}|[0-9]+(?:'[0-9]+)+|{_COMMON}"),
     Language.VHDL: re.compile(rf"[0-9]*[a-zA-Z]{{0,2}}{_STRING}|:=|=>|{_COMMON}"),
     Language.VERILOG: re.compile(
-        rf"{_STRING}|(?:[0-9]+ *)?'[sS]?[bodhBODH] *\w+|'\{{|[`$]\w+|{_COMMON}"
+        rf"{_STRING}|(?:[0-9]+ *)?'[sS]?[bodhBODH] *\w+|'\{{|'0\b|[`$]\w+|{_COMMON}"
     ),
 }
 
@@ -81,6 +81,21 @@ def without_comments(text: str, language: Language) -> str:
 
 
 def split(content: str, line: int, language: Language) -> list[Token]:
-    """The tokens of one line without comments. VHDL, which ignores case, comes in lower case."""
+    """Split one line into tokens.
+
+    Parameters
+    ----------
+    content
+        The line, without comments.
+    line
+        Its number, counted from 1.
+    language
+        Decides how literals are spelled.
+
+    Returns
+    -------
+    list of Token
+        VHDL, which ignores letter case, comes in lower case.
+    """
     content = content.lower() if language is Language.VHDL else content
     return [Token(text, line) for text in _TOKENS[language].findall(content)]
