@@ -26,6 +26,8 @@ def with_headings_as_labels(text: str) -> tuple[str, list[str]]:
         The text with `label:` for each such comment, and the labels. There are none if no
         comment stands between numbers, or if brackets say where lists begin and end.
     """
+    if not re.search("[#%/;]|--", text):
+        return text, []
     lines = plain(text).split("\n")
     labels: dict[int, str] = {}
     heading: tuple[int, str] | None = None

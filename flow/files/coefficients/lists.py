@@ -114,7 +114,7 @@ def _contents(path: Path, text: str) -> Contents:
                 f"{path}: {name[:40]} may be roots, or the coefficients of a polynomial; "
                 "give b and a with a0 = 1, or zeros, poles and gain"
             )
-    if re.search(r"^\W*restype\b", text, re.IGNORECASE | re.MULTILINE):
+    if re.search(r"^\W{0,4}restype\b", text, re.IGNORECASE | re.MULTILINE):
         variables.pop("gain", None)  # GNU Radio's design gain is already in the taps.
     return Contents(path, FORMAT, variables, tuple(notes))
 

@@ -21,7 +21,7 @@ _WORD = {
     )
 }
 _WIDTH = re.compile(
-    r"^\W*(?:word|data|coefficient)?[ _]?width *[=:] *([0-9]{1,2})(?: bits)?\W*$",
+    r"^\W{0,9}(?:word|data|coefficient)?[ _]?width *[=:] *([0-9]{1,2})(?: bits)?\W{0,9}$",
     re.IGNORECASE | re.MULTILINE,
 )
 _SCALE = re.compile(r"tap = word \* 2\^(-?[0-9]{1,3})\b", re.IGNORECASE)

@@ -45,6 +45,8 @@ def trimmed(taps: Floats) -> tuple[Floats, int, int]:
 
 def symmetry(taps: Floats) -> str:
     """Whether taps are "symmetric", "antisymmetric" or "none", apart from zeros at their ends."""
+    if not np.isfinite(taps).all():
+        return "none"
     core = np.trim_zeros(taps)
     for name, sign in (("symmetric", 1), ("antisymmetric", -1)):
         if abs(core - sign * core[::-1]).max(initial=0) <= _SYMMETRY * abs(core).max(initial=0):
