@@ -84,7 +84,8 @@ def _about_taps(taps: Floats, *, is_scaled: bool) -> Iterator[str]:
         yield f"tap {leading + int(sizes.argmax()) + 1} dwarfs all others; check it"
     elif is_scaled and not 1 / _LOUD < (gain := peak_gain(core)) < _LOUD:
         yield f"the peak gain is {gain:.4g}; set scale if that is not meant"
-    if len(core) >= 8 and (np.diff(core) > 0).all():
+    is_index = len(taps) > 3 and (np.diff(taps) == 1).all()
+    if is_index or (len(core) >= 8 and (np.diff(core) > 0).all()):
         yield "the values only rise, like an index, a frequency axis or half of a symmetric filter"
     elif len(core) >= 8 and sizes[-1] > sizes[:-1].max():
         yield "the last tap is the largest; if this is half of a symmetric filter, give all of it"

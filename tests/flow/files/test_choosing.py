@@ -64,6 +64,7 @@ def test_read_as_says_what_rows_of_five_are(read):
         ("a.coe", "radix=10; coefdata=1,2,3,2,1,-1,2,5,2,-1;", "2 filters end to end"),
         ("a.txt", "0.1 0.2 70.5 0.2 0.1", "tap 3 dwarfs"),
         ("a.txt", "65436 900 2400 900 65436", "unsigned"),
+        ("a.csv", "index\n0\n1\n2\n3", "like an index"),
         ("a.txt", "1 2 3 4 5 6 7 8 9", "only rise"),
         ("a.txt", "-1 -2 1 4 1 -5 3 20", "half of a symmetric"),
         ("a.txt", "1 2 3 4 5 4 8 2 1", "taps 3 and 7 break the symmetry"),
