@@ -22,9 +22,5 @@ def ram(
         attrs["ram_style"] = "block"
     m.submodules[name] = memory = Memory(shape=signed(bits), depth=depth, init=[], attrs=attrs)
     write, read = memory.write_port(), memory.read_port()
-    # Nameless, so that the Verilog calls each net by the name of what drives it.
-    for wire in (write.addr, write.data, write.en, read.addr, read.en):
-        wire.name = ""
-    read.data.name = f"{name}_data"
     m.d.comb += [read.addr.eq(read_address), read.en.eq(read_enable)]
     return write, read.data

@@ -13,7 +13,7 @@ from ..filter import StreamFilter
 
 
 class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
-    """A `StreamFilter` with `s_axis_*` and `m_axis_*` ports.
+    """The filter, with AXI4-Stream ports.
 
     With several channels both sides have `tlast`. The output's marks the last channel. The input's
     is not read: the first word after reset is channel 0.

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 
-_MULTIPLIER = re.compile(r"cell \$mul .*\n(?:.*\n){2}.*A_WIDTH (\d+)\n.*B_WIDTH (\d+)\n")
-_MEMORY = re.compile(r'(?:_style "(\w+)"\n)? *memory width (\d+) size (\d+) ')
+from .attributes import memory_style
+from .expressions import PRODUCTS
+from .netlist import Netlist, operands_first
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,10 @@ class Inventory:
     memories: tuple[MemoryShape, ...]
 
 
-def inventory_of(rtlil: str) -> Inventory:
-    """Read them off Amaranth's netlist."""
+def inventory_of(netlist: Netlist) -> Inventory:
+    """Read them off a netlist."""
+    products = [word.operands for word in operands_first(netlist.roots()) if word.op in PRODUCTS]
     return Inventory(
-        tuple((int(a), int(b)) for a, b in _MULTIPLIER.findall(rtlil)),
-        tuple(
-            MemoryShape(int(bits), int(depth), style or None)
-            for style, bits, depth in _MEMORY.findall(rtlil)
-        ),
+        tuple((left.width, right.width) for left, right in products),
+        tuple(MemoryShape(m.width, m.depth, memory_style(m)) for m in netlist.memories),
     )

@@ -1,16 +1,15 @@
-import os
 import re
 import subprocess
 
 import pytest
 from graphs import random_quantized
 from specs import ROOT, small_filter
+from verilog_bench import lint
 
 from fewtaps.design import BadInputError
 from fewtaps.hdl import Hardware, to_verilog
 from fewtaps.sim.verification import verify_verilog
 from fewtaps.sim.verification.dut import DesignUnderTest, Reference
-from fewtaps.sim.verification.simulators import verilator_environment
 from fewtaps.sim.verification.stimuli import Scenario, noise_words
 
 TIIR = {"structure": "tiir", "tiir_form": "additive"}
@@ -44,17 +43,21 @@ def test_icarus_reads_a_decimator_that_takes_a_word_every_clock(tmp_path):
 
 
 @pytest.mark.parametrize("clocks", [1, 4, 40])
-def test_it_passes_verilators_lint(clocks, tmp_path):
-    hardware = Hardware(clocks_per_sample=clocks, channels=2)
-    (tmp_path / "dut.v").write_text(to_verilog(small_filter(**TIIR).graph, "dut", hardware).text)
-    done = subprocess.run(
-        ["verilator", "--lint-only", "dut.v"],
-        cwd=tmp_path,
-        env=os.environ | verilator_environment(),
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode, done.stderr) == (0, "")
+@pytest.mark.parametrize(
+    "changes",
+    [{"structure": "cascade"}, {"structure": "fir"}, {"structure": "iir", "phase": "any"}, TIIR],
+)
+def test_it_passes_verilators_strictest_lint(changes, clocks, tmp_path):
+    hardware = Hardware(clocks_per_sample=clocks, channels=1 + (changes is TIIR))
+    text = to_verilog(small_filter(**changes).graph, "dut", hardware).text
+    assert lint(text, tmp_path) == ""
+    assert set(re.findall(r"lint_off (\w+)", text)) == {"DECLFILENAME"}
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_random_graphs_pass_the_lint(seed, tmp_path):
+    hardware = Hardware(clocks_per_sample=[1, 4, 30][seed % 3], channels=1 + seed % 2)
+    assert lint(to_verilog(random_quantized(seed).graph, "dut", hardware).text, tmp_path) == ""
 
 
 def test_modules_are_prefixed_and_the_text_is_repeatable_and_free_of_paths():

@@ -1,0 +1,109 @@
+"""Spell the hardware's wishes for memories and registers as each family's tools read them."""
+
+from __future__ import annotations
+
+from .netlist import Attributes, MemoryArray, Net
+
+_Spellings = dict[tuple[str, str], Attributes]
+
+# For each family: what asks for a kind of memory. Yosys reads the first style that it finds of
+# rom_block, ram_style, rom_style, ramstyle and romstyle, and fails on one that the chip lacks. To
+# Yosys a "logic" RAM is flip-flops, and a "distributed" ROM is a LUT RAM.
+_YOSYS: _Spellings = {
+    ("ram", "block"): {"ram_style": "block"},
+    ("ram", "logic"): {"ram_style": "distributed"},
+    ("rom", "block"): {"rom_style": "block"},
+    ("rom", "logic"): {"rom_style": "logic"},
+}
+_VIVADO = _YOSYS | {("rom", "logic"): {"rom_block": "logic", "rom_style": "distributed"}}
+_QUARTUS: _Spellings = {
+    ("ram", "block"): {"ram_style": "block", "ramstyle": "M10K"},
+    ("ram", "logic"): {"ram_style": "distributed", "ramstyle": "MLAB"},
+    ("rom", "block"): {"rom_style": "block", "romstyle": "M10K"},
+    ("rom", "logic"): {"rom_style": "logic", "romstyle": "logic"},
+}
+_GOWIN: _Spellings = {
+    ("ram", "block"): {"ram_style": "block", "syn_ramstyle": "block_ram"},
+    ("ram", "logic"): {"ram_style": "distributed", "syn_ramstyle": "distributed_ram"},
+    ("rom", "block"): {"rom_style": "block", "syn_romstyle": "block_rom"},
+    ("rom", "logic"): {"rom_style": "logic", "syn_romstyle": "logic"},
+}
+_STYLES: dict[str | None, _Spellings] = {
+    # Not every chip has LUT RAM, so without a family the tools choose.
+    None: _YOSYS | {("ram", "logic"): {}},
+    "ice40": _YOSYS | {("ram", "logic"): {"ram_style": "logic"}},
+    "ecp5": _YOSYS,
+    "xc7": _VIVADO,
+    "xcup": _VIVADO,
+    "cyclonev": _QUARTUS,
+    "gowin": _GOWIN,
+}
+
+
+def memory_style(memory: MemoryArray) -> str | None:
+    """Where the hardware's code wants a memory.
+
+    Parameters
+    ----------
+    memory : MemoryArray
+        Marked, or not, with the attribute ``ram_style`` or ``rom_style``.
+
+    Returns
+    -------
+    str or None
+        "block" for block RAM, "logic" for LUTs, or None to leave it to the tools.
+
+    Raises
+    ------
+    ValueError
+        For any other style.
+    """
+    style = memory.attributes.get("ram_style", memory.attributes.get("rom_style"))
+    if style not in ("block", "logic", None):
+        raise ValueError(f"the style of {memory.name} must be 'block' or 'logic', not {style!r}")
+    return None if style is None else str(style)
+
+
+def memory_attributes(memory: MemoryArray, device: str | None) -> Attributes:
+    """The Verilog attributes of a memory.
+
+    Parameters
+    ----------
+    memory : MemoryArray
+        Beside a style it may be marked ``no_rw_check``: no word that matters is read in the clock
+        in which it is written, so the tools need build no logic for that.
+    device : str or None
+        The family of chips. Without one, the attributes suit every family.
+
+    Returns
+    -------
+    mapping
+    """
+    kind = "ram" if memory.writes else "rom"
+    style = memory_style(memory)
+    found = dict(_STYLES[device][kind, style]) if style else {}
+    if memory.writes and memory.attributes.get("no_rw_check"):
+        found["no_rw_check"] = 1
+        if "ramstyle" in found:
+            found["ramstyle"] = f"{found['ramstyle']}, no_rw_check"
+        elif device in (None, "cyclonev"):
+            found["ramstyle"] = "no_rw_check"
+    return found
+
+
+def net_attributes(net: Net, device: str | None) -> Attributes:
+    """The Verilog attributes of a wire or register.
+
+    Parameters
+    ----------
+    net : Net
+        A ``keep`` on it guards against a fault in Yosys's packing of iCE40 DSP blocks.
+    device : str or None
+        The family of chips. Without one the text may yet go to an iCE40, so ``keep`` stays.
+
+    Returns
+    -------
+    mapping
+    """
+    needs_keep = device in (None, "ice40")
+    return {key: value for key, value in net.attributes.items() if key != "keep" or needs_keep}
