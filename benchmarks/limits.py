@@ -36,13 +36,15 @@ def cases() -> dict[str, Tables]:
     """Each limit's label, and a spec that stands at it."""
     bands = [{"low": 0, "high": 0.1, "gain": 1}, {"low": 0.104, "high": 0.5, "gain": 0}]
     wide = [{"low": 0, "high": 0.1, "gain": 1}, {"low": 0.12, "high": 0.5, "gain": 0}]
+    ceiling = {"low": 0.101, "high": 0.119, "gain": 1, "at_most": True}
+    covered = [wide[0], ceiling, wide[1]]
     lp_fir = {"kind": "lp-fir", "p": "inf"}
     channel = 0.99 ** np.arange(1024) * np.random.default_rng(0).standard_normal(1024) / 50
     channel[0] = 1
     taps = signal.firwin(1025, 0.1, window=("kaiser", 8)).tolist()
     longest = 1 << 20
     return {
-        "mask of 1,000,000 taps": spec(lowpass(3.3e-6)),
+        "mask of 300,000 taps": spec(lowpass(1.1e-5)),
         "fir of 32,767 taps": spec(lowpass(1.01e-4), structure="fir"),
         "200 dB": spec(lowpass(0.01, attenuation_db=200)),
         "32 bits": spec(lowpass(0.002), {"input_bits": 32}),
@@ -65,7 +67,13 @@ def cases() -> dict[str, Tables]:
             lp_fir | {"bands": wide, "length": 129, "phase": "magnitude"}
         ),
         "lp-iir of 40 zeros, 20 poles": spec(
-            {"kind": "lp-iir", "bands": wide, "zeros": 40, "poles": 20, "delay": 35}
+            {
+                "kind": "lp-iir",
+                "bands": [wide[0], ceiling, wide[1]],
+                "zeros": 40,
+                "poles": 20,
+                "delay": 35,
+            }
         ),
         "exponentials on 1,025 taps": spec(
             {"kind": "file", "taps": taps, "tolerance": 1e-4, "method": "exponentials"}

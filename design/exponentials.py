@@ -10,6 +10,7 @@ the paper's roots.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats, overlay, real_vector
 from .checks import check_count, check_tolerance
-from .errors import DesignError
+from .errors import BadInputError, DesignError
 from .fit import Fit
 from .rational import upper_half
 from .reduction import ConEigenproblem
@@ -184,8 +185,10 @@ def _node_sets(sequence: Floats, reach: float, *, enough: float) -> Iterator[Com
                 yield nodes
             richer = min(count + _MARGIN, svd.most, int(np.sum(svd.values > 10 * floor)))
             if richer > count and _decay(nodes := svd.nodes(richer)):
-                model = ExponentialSum.through(sequence, nodes)
-                yield ConEigenproblem(model.nodes, model.weights).modes(count)[0]
+                # The reduction is only a second chance at this count; higher counts remain.
+                with suppress(BadInputError, DesignError, np.linalg.LinAlgError):
+                    model = ExponentialSum.through(sequence, nodes)
+                    yield ConEigenproblem(model.nodes, model.weights).modes(count)[0]
         if left <= max(enough, floor):
             return
 

@@ -77,8 +77,13 @@ def smallest_iir(taps: ArrayLike, tolerance: float, *, iterations: int = 20) -> 
     errors: list[float] = []
     while holds - fails > 1:
         order = min(fails + stride, highest) if best is None else (fails + holds) // 2
-        fit = fir_to_iir(response, order, iterations=iterations)
-        errors.append(peak(_difference(fit.filter, response)))
+        try:
+            fit = fir_to_iir(response, order, iterations=iterations)
+            errors.append(peak(_difference(fit.filter, response)))
+        except (BadInputError, DesignError, np.linalg.LinAlgError):
+            if best is None:
+                raise
+            errors.append(math.inf)  # a lower order broke down, but the one in hand still holds
         if errors[-1] <= tolerance:
             best, holds = Fit(fit.filter, True, errors[-1], ()), order
         else:

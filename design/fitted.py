@@ -11,9 +11,11 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cache
 
+from numpy.linalg import LinAlgError
+
 from .bisection import loosest
 from .equiripple import estimate_length
-from .errors import BadInputError
+from .errors import BadInputError, DesignError
 from .exponentials import MAX_SAMPLES
 from .fit import Fit
 from .fitted_model import Exponential, Modal
@@ -51,12 +53,12 @@ def fitted_tiirs(target: Target, *, max_delay: float | None) -> Iterator[Design]
 
     @cache
     def cut(order: int) -> Fit[Modal]:
-        return refine(start.model(order), start.goal, _USAGE)
+        return _refined(start.model(order), start)
 
     @cache
     def opened(order: int) -> Fit[Modal]:
         # The cut model has half the unknowns if it is mirrored, and leads to better poles.
-        return refine(cut(order).filter.opened(), start.goal, _USAGE)
+        return _refined(cut(order).filter.opened(), start)
 
     first = _cheapest(start, opened)
     if first is not None and isinstance(target, Mask):
@@ -96,10 +98,18 @@ def _price(model: Modal) -> float:
     return len(model.times) + sum(mode.order * per_state(mode) for mode in model.unpaired().modes)
 
 
+def _refined(model: Modal, start: Start, *, recut: bool = True) -> Fit[Modal]:
+    """One of many attempts: if it breaks down, that only means that this model does not hold."""
+    try:
+        return refine(model, start.goal, _USAGE, recut=recut)
+    except (DesignError, LinAlgError):
+        return Fit(model, False, math.inf, ())
+
+
 def _if_it_holds(model: Modal, start: Start, *, recut: bool = True) -> Modal | None:
     if not model.modes:
         return None
-    fit = refine(model, start.goal, _USAGE, recut=recut)
+    fit = _refined(model, start, recut=recut)
     return fit.filter if fit.converged else None
 
 

@@ -32,6 +32,10 @@ _WORTH_REFINING = 1.25
 _SURELY_CHEAPER = 0.7
 """Below this share of the direct FIR's estimate, the FIR itself need not be designed."""
 
+_ADDERS_A_TILE = 40
+"""A long FIR whose taps are all powers of two takes no tile, as a boxcar's may. It is not designed
+if it has more than this many adders for each tile of the best so far."""
+
 _USUAL_COST = 2
 """Most designs take more than this many times their floor. One with too much delay cannot win,
 and is built only if it is likely to show that more delay would save tiles."""
@@ -112,8 +116,8 @@ class _Search:
                 else:
                     self._until_one_succeeds(entry)
         if direct in self.entries and not direct.tried:
-            if self._best_beats(_SURELY_CHEAPER * self.baseline.dsp18_per_sample):
-                direct.passed_over = "not tried: its estimate is far dearer"
+            if self._is_direct_hopeless():
+                direct.passed_over = "not tried: it would take far more multipliers or adders"
             else:
                 self._design_direct(direct)
         for entry in put_off:
@@ -153,6 +157,11 @@ class _Search:
         with _refusals_noted(entry):
             return entry.realization.is_slow()
         return False
+
+    def _is_direct_hopeless(self) -> bool:
+        adders = self.baseline.taps / self.request.decimation
+        tiles = max(_SURELY_CHEAPER * self.baseline.dsp18_per_sample, adders / _ADDERS_A_TILE)
+        return self._best_beats(tiles)
 
     def _design_direct(self, direct: Entry) -> None:
         """Tune the direct FIR in full, winner or not, so that the baseline is what `fir` builds."""
@@ -262,7 +271,7 @@ class _Search:
     def _revive(self, entry: Entry) -> None:
         if entry.realization.method != DIRECT:
             self._until_one_succeeds(entry)
-        elif not self._best_beats(_SURELY_CHEAPER * self.baseline.dsp18_per_sample):
+        elif not self._is_direct_hopeless():
             self._design_direct(entry)
 
     def _choice(self, winner: Candidate) -> Choice:

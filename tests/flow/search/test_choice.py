@@ -6,6 +6,7 @@ from specs import small_filter, small_spec
 
 from fewtaps.design import BadInputError, DesignError
 from fewtaps.flow import Spec, design_filter
+from fewtaps.flow.search.structures import structures
 
 MASKS = {
     "lowpass": (0.1, 0.12),
@@ -20,20 +21,21 @@ def design(table, **hardware):
     return design_filter(Spec.from_dict(tables))
 
 
+SETTINGS = [
+    ("cascade", {}),
+    ("cascade", {"decimation": 6}),
+    ("hybrid", {"decimation": 2}),
+    ("tiir", {"method": "elliptic"}),
+    ("tiir", {"phase": "any", "decimation": 3}),
+    ("iir", {"phase": "any"}),
+    ("fir", {"decimation": 5}),
+]
+# Any other structure in the list is tried on the plain mask.
+SETTINGS += [(own.name, {}) for own in structures() if own.name not in dict(SETTINGS)]
+
+
 @pytest.mark.parametrize("kind", MASKS)
-@pytest.mark.parametrize(
-    ("structure", "more"),
-    [
-        ("cascade", {}),
-        ("cascade", {"decimation": 6}),
-        ("parallel-cascade", {}),
-        ("hybrid", {"decimation": 2}),
-        ("tiir", {"method": "elliptic"}),
-        ("tiir", {"phase": "any", "decimation": 3}),
-        ("iir", {"phase": "any"}),
-        ("fir", {"decimation": 5}),
-    ],
-)
+@pytest.mark.parametrize(("structure", "more"), SETTINGS)
 def test_every_structure_keeps_the_promise(kind, structure, more):
     edges = dict(zip(("passband", "stopband"), MASKS[kind], strict=True))
     mask = {"kind": kind, **edges, "deviation": 0.01, "attenuation_db": 45, **more}
@@ -112,3 +114,28 @@ def test_a_qmf_bank_reconstructs_a_signal_through_its_bit_true_models():
         total += low.others[f"synthesis_{band}"].model().run(stuffed)
     delay = round(low.design.delay + low.others["synthesis_low"].design.delay)
     assert np.abs(total[delay:] - words[:-delay]).max() <= 4
+
+
+def test_hopeless_candidates_are_not_designed():
+    bands = [{"low": 130 / 12000, "high": 5870 / 12000, "gain": 1}]
+    table = {"kind": "lp-fir", "length": 201, "p": "inf", "symmetry": "odd", "bands": bands}
+    steps = []
+    spec = Spec.from_dict({"sample_rate": 1, "filter": table})
+    found = design_filter(spec, progress=steps.append)
+    # Every other tap of a Hilbert transformer is zero, and the rest come in pairs.
+    assert (found.design.structure, found.quantized.cost.dsp18_per_sample) == ("fir", 50)
+    assert not [step for step in steps if "exponentials" in step or "least-squares" in step]
+
+
+def test_a_long_window_is_a_tiir():
+    found = design({"kind": "window", "window": "hann", "length": 130_000})
+    assert found.design.structure == "tiir"
+    assert found.quantized.cost.dsp18_per_sample <= 15
+    window = signal.windows.hann(130_000)
+    ours, theirs = (np.fft.rfft(h, 1 << 20) for h in (found.impulse, window / window.sum()))
+    assert np.abs(ours - theirs).max() <= 1e-5
+
+
+def test_a_long_boxcar_stays_a_recursion_though_its_taps_are_free():
+    found = design({"kind": "window", "window": "rectangular", "length": 4096})
+    assert found.quantized.cost.additions_per_sample < 4
