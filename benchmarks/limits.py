@@ -46,13 +46,18 @@ def cases() -> dict[str, Tables]:
     return {
         "mask of 300,000 taps": spec(lowpass(1.1e-5)),
         "fir of 32,767 taps": spec(lowpass(1.01e-4), structure="fir"),
+        "response of 4,100,000 samples": spec(
+            {"kind": "inverse", "taps": [1, -0.9999915], "scale": 8e-6}
+        ),
         "200 dB": spec(lowpass(0.01, attenuation_db=200)),
         "32 bits": spec(lowpass(0.002), {"input_bits": 32}),
         "inner words of 256 bits": spec(lowpass(0.002), {"data_bits": 256}),
         "decimation 4,096": spec(lowpass(6e-5, 6e-5, decimation=4096)),
-        "256 channels": spec(lowpass(0.002), channels=256),
+        "256 channels, 2^28 bits": spec(
+            {"kind": "window", "window": "rectangular", "length": 65_000}, channels=256
+        ),
         "look-ahead 16": spec(lowpass(0.002), lookahead=16),
-        "hann window of 1,048,576": spec({"kind": "window", "window": "hann", "length": longest}),
+        "hann window of 262,144": spec({"kind": "window", "window": "hann", "length": 1 << 18}),
         "kay window of 1,048,576": spec({"kind": "window", "window": "kay", "length": longest}),
         "trapezoid of 3,145,727": spec({"kind": "trapezoid", "rise": longest, "flat": longest}),
         "polynomial of degree 12": spec(

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from hashlib import sha256
 
+import numpy as np
 from numpy.linalg import LinAlgError
 
 from ...design.errors import BadInputError, DesignError
-from ...design.network import Fir, Network, Parallel, Series
 from ...design.plan import Design
 from ...design.target import Match
 from ...fixedpoint.least_tiles import least_tiles
@@ -308,9 +308,10 @@ def _fingerprint(design: Design) -> bytes:
     return sha256(repr((design.delay, _outline(design.network))).encode()).digest()
 
 
-def _outline(network: Network) -> object:
-    if isinstance(network, Series | Parallel):
-        return type(network).__name__, [_outline(part) for part in network.parts]
-    if isinstance(network, Fir):
-        return network.taps.tobytes(), network.stride, network.delay
-    return network.b.tobytes(), network.a.tobytes(), network.length, network.stride, network.delay
+def _outline(part: object) -> object:
+    """A network as nested lists, with its arrays in full."""
+    if is_dataclass(part):
+        return [type(part).__name__, *(_outline(getattr(part, own.name)) for own in fields(part))]
+    if isinstance(part, tuple):
+        return [_outline(inner) for inner in part]
+    return part.tobytes() if isinstance(part, np.ndarray) else part
