@@ -22,7 +22,18 @@ from .files.text import read_text
 
 
 class BuildFolder:
-    """What `fewtaps build` wrote into `folder`."""
+    """What `fewtaps build` wrote, opened again.
+
+    Parameters
+    ----------
+    folder : str or path
+        The build folder.
+
+    Raises
+    ------
+    BadInputError
+        If its design.json is missing or damaged.
+    """
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder)
@@ -67,14 +78,45 @@ class BuildFolder:
         return to_verilog(self.graph, self.name, self.hardware, header=self._stored.header).text
 
     def design_under_test(self) -> DesignUnderTest:
-        """The models that the Verilog is held against."""
+        """Gather what the Verilog is held against.
+
+        Returns
+        -------
+        DesignUnderTest
+            The graph, the hardware options, and both float models with their bounds.
+
+        Raises
+        ------
+        BadInputError
+            If impulse.txt is missing or damaged.
+        """
         stored = self._stored
         quantized = Reference(self._impulse(), stored.error_bound_lsb)
         unquantized = Reference(stored.network.impulse(), stored.float_error_bound_lsb)
         return DesignUnderTest(self.name, self.graph, self.hardware, quantized, unquantized)
 
     def verify(self, *, simulator: str | None = None, waves: bool = False) -> Verdict:
-        """Run cocotb on the Verilog file as it lies on disk."""
+        """Run cocotb on the Verilog file as it lies on disk.
+
+        Parameters
+        ----------
+        simulator : {"verilator", "icarus"}, optional
+            By default, the first of these that can run.
+        waves : bool
+            Whether to write a trace into the folder.
+
+        Returns
+        -------
+        Verdict
+            Wrong hardware raises nothing: see its `passed` and `failure`.
+
+        Raises
+        ------
+        BadInputError
+            If a file of the build is missing or damaged.
+        FewtapsError
+            If no simulator can run, or the Verilog does not compile.
+        """
         trace = self.folder / f"{self.name}_waves" if waves else None
         return verify_verilog(
             self.design_under_test(), [self.verilog_path], simulator=simulator, waves=trace
@@ -87,9 +129,24 @@ class BuildFolder:
         *,
         through: Callable[[Words], Words] | None = None,
     ) -> list[str]:
-        """Filter one signal file into another, a piece at a time, and return any warnings.
+        """Filter one signal file into another, a piece at a time.
 
-        Each column or WAV channel is filtered by itself. `through` replaces the bit-true model.
+        Parameters
+        ----------
+        source, destination : str or path
+            WAV, NumPy or text files. Each column or WAV channel is filtered by itself.
+        through : callable, optional
+            Takes the place of the bit-true model: it gets input words and gives output words.
+
+        Returns
+        -------
+        list of str
+            Warnings about the source.
+
+        Raises
+        ------
+        BadInputError
+            If the source cannot be read, or does not suit the filter's channels.
         """
         graph, channels = self.graph, self.hardware.channels
         signal = open_signal(Path(source), bits=graph.input.bits)
@@ -141,6 +198,6 @@ class BuildFolder:
             impulse = np.array(text.split(), dtype=np.float64)
         except ValueError:
             impulse = np.array([np.nan])
-        if not np.isfinite(impulse).all():
+        if not impulse.size or not np.isfinite(impulse).all():
             raise BadInputError(f"{path}: the file is damaged; run `fewtaps build` again")
         return impulse

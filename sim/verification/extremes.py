@@ -21,7 +21,7 @@ _NEGLIGIBLE = 1e-7
 """The share of a peak that the oldest inputs, left out of its pattern, may carry."""
 
 _AS_GOOD_AS_REACHED = 0.999
-_PHASES_TRIED = 8
+_PHASES_TRIED = 16
 _PIECE = 1 << 18
 
 
