@@ -1,4 +1,4 @@
-"""What the two kinds of arithmetic core have in common."""
+"""What every arithmetic core has in common: its ports, and its contract with the stream shell."""
 
 from __future__ import annotations
 
@@ -9,13 +9,56 @@ from amaranth.lib.wiring import In, Out
 from ...fixedpoint.graph import OUTPUT, Graph
 
 
+def core_signature(input_bits: int, result_bits: int) -> wiring.Signature:
+    """The ports of a `Core`.
+
+    Parameters
+    ----------
+    input_bits, result_bits : int
+        The widths of the signed words that it takes and gives.
+
+    Returns
+    -------
+    wiring.Signature
+    """
+    return wiring.Signature(
+        {
+            "i": In(stream.Signature(signed(input_bits))),
+            "room": In(1),
+            "promised": Out(1),
+            "o": Out(stream.Signature(signed(result_bits), always_ready=True)),
+        }
+    )
+
+
 class Core(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     """Computes a graph's output, not yet saturated. It cannot be stalled once it has begun.
 
-    It begins work only while `room` is high, and strobes `promised` when that work will give an
-    output. At most `in_flight` outputs are under way, and each comes `latency` clocks after its
-    last input unless that had to wait for its turn. Its multipliers work out `products` for each
-    input word.
+    Its contract: `promised` is high only in a clock in which `room` is, and each such clock is
+    followed, in some later one, by exactly one word on `o`. Reset cancels all promises.
+
+    Parameters
+    ----------
+    graph : Graph
+
+    Attributes
+    ----------
+    latency : int
+        Clocks from an output's last input to that output, unless the input had to wait its turn.
+    in_flight : int
+        The most outputs that are promised and not yet given at the full rate, the one about to be
+        promised included. Too small a figure costs speed, never a word.
+    products : float
+        What its multipliers work out for each input word.
+
+    Members
+    -------
+    i : In(stream.Signature(signed(input bits)))
+    room : In(1)
+        There is a place for one more output.
+    promised : Out(1)
+        Work begins that will fill that place.
+    o : Out(stream.Signature(signed(result bits), always_ready=True))
     """
 
     latency: int
@@ -23,15 +66,7 @@ class Core(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     products: float
 
     def __init__(self, graph: Graph) -> None:
-        result = stream.Signature(signed(graph.formats[OUTPUT].bits), always_ready=True)
-        super().__init__(
-            {
-                "i": In(stream.Signature(signed(graph.input.bits))),
-                "room": In(1),
-                "promised": Out(1),
-                "o": Out(result),
-            }
-        )
+        super().__init__(core_signature(graph.input.bits, graph.formats[OUTPUT].bits))
         # Built at once, because the latency is only known when the last register is placed.
         self.m = Module()
 
