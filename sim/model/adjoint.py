@@ -79,9 +79,9 @@ class Adjoint:
         """Each tap within the span and its factor, which for a refresh depends on the age."""
         if isinstance(node, Refresh):
             is_fresh = (instant - np.arange(self._span) + node.lead) % node.period < node.run
-            yield Tap(node.usual), 1.0 - is_fresh
+            yield Tap(node.usual), (~is_fresh).astype(np.float64)
             if node.fresh is not None:
-                yield Tap(node.fresh), 1.0 * is_fresh
+                yield Tap(node.fresh), is_fresh.astype(np.float64)
             return
         for term in node.terms:
             for tap, sign in zip(term.taps, (1, term.mirror_sign), strict=False):

@@ -128,7 +128,8 @@ def _joined(
     for peak in sorted(wanted, key=lambda peak: -peak.period):
         for side, sign in enumerate((-1, 1)):
             pattern = np.where(sign * peak.weights > 0, top - 1, -top)
-            if _is_reached(model.extremes()[peak.signal][side], round(pattern @ peak.weights)):
+            possible = round(float(pattern @ peak.weights))
+            if _is_reached(model.extremes()[peak.signal][side], possible):
                 continue
             wait = (peak.phase - (length + len(pattern) - 1)) % peak.period
             for part in (*(filler(min(_PIECE, wait - k)) for k in range(0, wait, _PIECE)), pattern):

@@ -89,7 +89,7 @@ def scenarios(dut: DesignUnderTest, model: ProbedModel) -> list[Scenario]:
 
     def noise(count: int) -> Words:
         # It ends loud, so that the next reset has every register to clear.
-        return np.r_[quiet(count - count // 4), loud(count // 4)]
+        return np.concatenate([quiet(count - count // 4), loud(count // 4)])
 
     period = max((node.period for node in graph.nodes if isinstance(node, Refresh)), default=0)
     noise_length = max(
