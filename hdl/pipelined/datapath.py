@@ -1,258 +1,271 @@
-"""The graph laid out as a pipeline: an adder for every addition, a register for every signal."""
+"""The pipelined core: delay lines, multipliers and adder trees, wired as a schedule says."""
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from dataclasses import replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from amaranth.hdl import Cat, Const, Mux, Signal, Value, signed
-from amaranth.lib.fifo import SyncFIFOBuffered
+from amaranth.lib import wiring
 
-from ...fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
-from ..common.arithmetic import rounded, rounded_to_odd, rounding_offset
+from ...fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap
+from ..common.arithmetic import resized, rounded, rounded_to_odd, rounding_offset
 from ..common.core import Core
 from ..common.counters import Gate, counter
-from ..common.loops import loop_groups
-from ..common.tiles import constant_pieces, operand_chunks, signed_digits
 from ..options import Hardware
-from .delay_line import delay_line
-from .multipliers import Multipliers
-from .timeline import Addend, Timed, Timeline
+from .adder_tree import Addend, AdderTree
+from .delay_line import DelayLine
+from .intake import Intake
+from .multipliers import Multiplier
+from .schedule import Step, Summand, leanest_schedule
+from .timeline import Timed, Timeline
 
-_LOOP_CLOCKS = 6
-"""More clocks than this around a loop make it no faster."""
 
-_SHIFTS_AND_ADDS = 3
-"""A constant with no more signed digits than this takes adders in place of a multiplier."""
+@dataclass
+class _Demand:
+    """What one multiplier is asked for, gathered while the nodes are built."""
 
-_LONGEST_PERIOD = 4096
+    name: str
+    latency: int
+    tick: Value | None  # for a multiplier whose registers are a loop's state
+    operands: dict[object, Value] = field(default_factory=dict)
+    turns: list[tuple[int, int]] = field(default_factory=list)
+    announcements: list[tuple[int, int]] = field(default_factory=list)  # a stride and a clock
+    products: list[Signal] = field(default_factory=list)
 
 
 class Datapath(Core):
     """Takes a sample as often as every clock. Given more clocks, it shares its multipliers.
 
+    Every sum of the graph becomes::
+
+        delay lines ─> pre-adders ─> multipliers ─> adder tree ─> rounding ─> its own delay line
+
     A loop closes within one sample's clocks. Where its delays are longer than one sample, from
     look-ahead or from channels, they are spread through its arithmetic as pipeline registers.
+    The module `schedule` says how.
+
+    In a waveform, ``<signal>_line`` holds a signal's values, ``<signal>_next`` is the one about to
+    enter it, and a name that ends in ``_at7`` is right at clock 7 of its sample.
+
+    Parameters
+    ----------
+    graph : Graph
+        What to compute.
+    hardware : Hardware
+        The clocks, the channels and the chip.
     """
 
     def __init__(self, graph: Graph, hardware: Hardware) -> None:
         super().__init__(graph)
-        self._graph, self._channels = graph, hardware.channels
-        self._exact = {node.name: graph.accumulator(node) for node in graph.sums()}
-        self._port_bits = hardware.multiplier_bits
-        self._clocks = min(hardware.clocks_per_sample, 64)
-        # Channels bring a slow signal's samples in bursts, which leaves no regular gaps to use.
-        slow = self._channels == 1 and self._clocks * graph.decimation <= _LONGEST_PERIOD
-        self._spacing = {s: self._clocks * (s if slow else 1) for s in graph.strides.values()}
-        self._period = math.lcm(*self._spacing.values())
-        self._multipliers = Multipliers(self.m, self._period, self._port_bits)
-        self._ticks: dict[int, list[Signal]] = {}
+        self._graph, self._hardware = graph, hardware
+        self._schedule = schedule = leanest_schedule(graph, hardware)
+        self.m.submodules.intake = intake = Intake(
+            graph.input.bits, schedule.spacings, graph.decimation, hardware.channels
+        )
+        wiring.connect(self.m, wiring.flipped(self.i), intake.i)
+        self.m.d.comb += [intake.room.eq(self.room), self.promised.eq(intake.promised)]
+
+        self._ticks = {stride: [tick] for stride, tick in intake.ticks.items()}
+        self._next = {INPUT: intake.sample} | {
+            node.name: Signal(signed(graph.formats[node.name].bits), name=f"{node.name}_next")
+            for node in graph.nodes
+        }
+        self._taps: dict[str, dict[int, Signal]] = defaultdict(dict)
+        self._operands: dict[object, Timed] = {}
         self._flags: dict[tuple[Gate, int, int], Signal] = {}
-        self._lines: dict[str, dict[int, Signal]] = {}
-        self._ready: dict[str, int] = {}
-
-        self.products = 0.0
-        groups = loop_groups(graph)
-        self._ages: dict[str, set[int]] = defaultdict(set)
-        for group in groups:
+        self._demands: dict[int, _Demand] = {}
+        for group in schedule.groups:
             for node in group:
-                laps = self._laps(node, group)
-                for tap in node.taps:
-                    inside = tap.delay and any(tap.source == other.name for other in group)
-                    self._ages[tap.source].add(self._age(tap) - (laps if inside else 0))
-        self._publish(INPUT, self._intake(), 0)
-        for group in groups:
-            self._build(group)
-        self._multipliers.finish()
+                value = self._sum(node) if isinstance(node, Sum) else self._refresh(node, group)
+                self.m.d.comb += self._next[node.name].eq(value)
+        self.m.d.comb += self.o.payload.eq(self._tap(OUTPUT, 0))
+        self.m.d.comb += self.o.valid.eq(self._tick(graph.decimation, schedule.latency))
+        # Only now is it known which taps are read, and which products share a multiplier.
+        self._add_delay_lines()
+        self._add_multipliers()
 
-        time = self._ready[OUTPUT]
-        self.m.d.comb += self.o.payload.eq(self._lines[OUTPUT][0])
-        self.m.d.comb += self.o.valid.eq(self._tick(graph.decimation, time))
-        self.latency = time + 1 + (2 if self._period > 1 else 0)
-        self.in_flight = (time + 1) // self._spacing[graph.decimation] + 2
+        self.products = schedule.products
+        self.latency = intake.latency + schedule.latency
+        self.in_flight = (schedule.latency + 1) // schedule.spacing(OUTPUT) + 2
 
-    def _intake(self) -> Signal:
-        """Take samples in on their turns, and start the ticks of every stride."""
-        m, source, due = self.m, self.i, Const(1)
-        if self._period > 1:
-            depth = self._period // self._clocks + 3
-            m.submodules.waiting = queue = SyncFIFOBuffered(width=len(source.payload), depth=depth)
-            m.d.comb += [queue.w_data.eq(source.payload), queue.w_en.eq(source.valid)]
-            m.d.comb += source.ready.eq(queue.w_rdy)
-            source = queue.r_stream
-            wait = Signal(range(self._period), name="clocks_to_turn")
-            due = wait == 0
-            # A turn that finds no sample comes again one whole period later.
-            reload = Mux(source.valid & self.room, self._clocks - 1, self._period - 1)
-            m.d.sync += wait.eq(Mux(due, reload, wait - 1))
-        taken = Signal(name="taken")
-        m.d.comb += [source.ready.eq(due & self.room), taken.eq(source.valid & source.ready)]
-        _, frame_done = counter(m, self._channels, taken, "channel")
-        for stride in sorted(self._spacing):
-            position, _ = counter(m, stride, frame_done, f"sample_mod{stride}")
-            self._ticks[stride] = [Signal(name=f"tick{stride}_at0")]
-            m.d.sync += self._ticks[stride][0].eq(taken & (position == 0))
-            if stride == self._graph.decimation:
-                m.d.comb += self.promised.eq(taken & (position == 0))
-        sample = Signal(self.i.payload.shape(), name="sample", reset_less=True)
-        m.d.sync += sample.eq(source.payload)
-        return sample
-
-    def _tick(self, stride: int, time: int) -> Signal:
+    def _tick(self, stride: int, clock: int) -> Signal:
+        """High while a sample of this stride is at this clock."""
+        assert clock >= 0
         ticks = self._ticks[stride]
-        while len(ticks) <= time:
+        while len(ticks) <= clock:
             ticks.append(Signal(name=f"tick{stride}_at{len(ticks)}"))
             self.m.d.sync += ticks[-1].eq(ticks[-2])
-        return ticks[time]
+        return ticks[clock]
 
-    def _age(self, tap: Tap) -> int:
-        return tap.delay // self._graph.strides[tap.source] * self._channels
+    def _real_clock(self, node: Node, clock: int, *, in_loop: bool) -> int:
+        """A loop's earlier windows run on the same ticks as its last."""
+        finish = self._schedule.finish[node.name]
+        return finish - (finish - clock) % self._schedule.spacing(node.name) if in_loop else clock
 
-    def _laps(self, node: Node, group: list[Node]) -> int:
-        """Over how many samples the node's feedback is pipelined."""
-        names = {other.name for other in group}
-        ages = [self._age(tap) for tap in node.taps if tap.source in names and tap.delay]
-        return min([math.ceil(_LOOP_CLOCKS / self._spacing[node.stride]), *ages])
+    def _timeline(self, node: Node, *, in_loop: bool = False) -> Timeline:
+        real = partial(self._real_clock, node, in_loop=in_loop)
+        spacing = self._schedule.spacing(node.name)
+        return Timeline(
+            self.m, lambda clock: self._tick(node.stride, real(clock)), spacing, is_state=in_loop
+        )
 
-    def _publish(self, name: str, value: Value, time: int) -> None:
-        tick = self._tick(self._graph.strides[name], time)
-        self._lines[name] = delay_line(self.m, name, value, tick, self._ages[name])
-        self._ready[name] = time + 1
+    def _tap(self, signal: str, age: int) -> Signal:
+        """The output of a delay line that is yet to be built."""
+        taps = self._taps[signal]
+        if age not in taps:
+            taps[age] = Signal(self._next[signal].shape(), name=f"{signal}_age{age}")
+        return taps[age]
 
-    def _read(self, tap: Tap, laps: int = 0) -> Timed:
-        time, spacing = self._ready[tap.source], self._spacing[self._graph.strides[tap.source]]
-        return Timed(self._lines[tap.source][self._age(tap) - laps], time, time + spacing - 1)
+    def _read(self, tap: Tap, clock: int, *, in_loop: bool) -> Timed:
+        """A tap, as it can be read from `clock` on."""
+        schedule = self._schedule
+        age, spacing = schedule.age(tap), schedule.spacing(tap.source)
+        if not in_loop:
+            return Timed(self._tap(tap.source, age), clock, clock + spacing - 1)
+        if not age:
+            return Timed(self._next[tap.source], clock, clock)
+        # The line has yet to take this window's sample, and those of the windows to come.
+        windows, rest = divmod(schedule.finish[tap.source] - clock, spacing)
+        return Timed(self._tap(tap.source, age - 1 - windows), clock, clock + rest)
 
-    def _build(self, group: list[Node]) -> None:
-        """Pipeline what comes from outside the group; then all its nodes finish in one clock."""
-        stride = group[0].stride
-        spacing, names = self._spacing[stride], {node.name for node in group}
-        lines = {
-            n.name: Timeline(self.m, n.name, partial(self._tick, stride), spacing) for n in group
-        }
-        outer = {
-            n.name: self._outer_sums(n, lines[n.name], names) for n in group if isinstance(n, Sum)
-        }
-        times = [addend.item.time for addends in outer.values() for addend in addends]
-        times += [
-            self._ready[tap.source]
-            for node in group
-            if isinstance(node, Refresh)
-            for tap in node.taps
-            if tap.source not in names
-        ]
-        time = max(times, default=0)
-
-        values = {}
-        for node in group:
-            shape = signed(self._graph.formats[node.name].bits)
-            values[node.name] = Signal(shape, name=f"{node.name}_next")
-            self._publish(node.name, values[node.name], time)
-        for node in group:
-            line = lines[node.name]
-            if isinstance(node, Refresh):
-                sources = [
-                    values[tap.source] if tap.source in names else line.at(self._read(tap), time)
-                    for tap in node.taps
-                ]
-                result = self._refreshed(node, sources, time)
-            else:
-                ready = [self._as_of(line, addend, time, time) for addend in outer[node.name]]
-                result = self._finished(
-                    node, ready + self._feedback(node, group, values, time), time
-                )
-            self.m.d.comb += values[node.name].eq(result)
-
-    def _outer_sums(self, node: Sum, line: Timeline, loop: set[str]) -> list[Addend]:
-        """The terms from outside the loop, summed but for the last adder."""
-        exact = self._exact[node.name]
-        terms = [term for term in node.terms if term.tap.source not in loop]
-        addends = [
-            a for t in terms for a in self._addends(node, t, line, list(map(self._read, t.taps)))
-        ]
-        dropped = exact.fraction_bits - self._graph.formats[node.name].fraction_bits
-        if rounding_offset(self._graph.rounding, dropped):
-            earliest = min((addend.item.time for addend in addends), default=0)
-            addends.append(Addend(Timed(Const(1, signed(2)), earliest, math.inf), dropped - 1))
-        return line.total(addends, exact.bits, down_to=2 if len(terms) == len(node.terms) else 1)
-
-    def _feedback(
-        self, node: Sum, group: list[Node], values: dict[str, Signal], time: int
-    ) -> list[Addend]:
-        """The terms from inside the loop, as they stand at clock `time`."""
-        spacing, laps = self._spacing[node.stride], self._laps(node, group)
-        deadline = time + laps * spacing
-
-        def tick(clock: int) -> Signal:
-            """Work that outlasts its sample's clocks goes on with the next sample's ticks."""
-            return self._tick(node.stride, time + (clock - time) % spacing)
-
-        line = Timeline(self.m, f"{node.name}_loop", tick, spacing, deadline)
-        addends = []
-        for term in node.terms:
-            if term.tap.source in values:
-                now = Timed(values[term.tap.source], deadline, deadline)
-                taps = [self._read(tap, laps) if tap.delay else now for tap in term.taps]
-                addends += self._addends(node, term, line, taps, alone=now in taps)
-        sums = line.total(addends, self._exact[node.name].bits, down_to=1)
-        return [self._as_of(line, addend, deadline, time) for addend in sums]
-
-    @staticmethod
-    def _as_of(line: Timeline, addend: Addend, clock: int, time: int) -> Addend:
-        return replace(addend, item=Timed(line.at(addend.item, clock), time, time))
-
-    def _addends(
-        self, node: Sum, term: Term, line: Timeline, taps: list[Timed], *, alone: bool = False
-    ) -> list[Addend]:
-        operand = taps[0]
-        if len(taps) == 2:
-            time = max(tap.time for tap in taps)
-            tap, mirror = (line.at(item, time) for item in taps)
-            operand = line.register(
-                tap + mirror if term.mirror_sign > 0 else tap - mirror, time, "pair"
-            )
-        if term.dropped:
-            narrow = rounded_to_odd(operand.value, term.dropped)
-            operand = line.register(narrow, operand.time, "operand")
-        exact = self._exact[node.name]
-        base = exact.fraction_bits - self._graph.product_fraction_bits(term)
-        addends = []
-        for factor, shift in constant_pieces(term.constant.mantissa, self._port_bits):
-            digits = signed_digits(factor)
-            if len(digits) <= (_SHIFTS_AND_ADDS if line.spacing == 1 else 1):
-                addends += [Addend(operand, base + shift + k, sign < 0) for sign, k in digits]
-                continue
-            for chunk in operand_chunks(len(operand.value), self._port_bits):
-                bits = operand.value[chunk.low : chunk.low + chunk.bits]
-                part = bits.as_signed() if chunk.is_top else Cat(bits, Const(0, 1)).as_signed()
-                if base + shift + chunk.low < exact.bits:
-                    part_item = replace(operand, value=part)
-                    # Amaranth would multiply an unsigned chunk by a sign-extended constant.
-                    flip = factor < 0 and not chunk.is_top
-                    product = self._multipliers.multiply(
-                        line, part_item, -factor if flip else factor, alone=alone
-                    )
-                    self.products += 1 / node.stride
-                    addends.append(Addend(product, base + shift + chunk.low, flip))
-        return [addend for addend in addends if addend.shift < exact.bits]
-
-    def _finished(self, node: Sum, addends: list[Addend], time: int) -> Value:
-        exact, result = self._exact[node.name], self._graph.formats[node.name]
-        if not addends:
+    def _sum(self, node: Sum) -> Value:
+        """The node's rounded result at its finishing clock."""
+        schedule, exact = self._schedule, self._graph.accumulator(node)
+        plan, finish = schedule.sums[node.name], schedule.finish[node.name]
+        half, bits = schedule.rounding_bit(node), self._graph.formats[node.name].bits
+        if not plan.forward and not plan.feedback:
             return Const(0)
-        unregistered = Timeline(self.m, node.name, partial(self._tick, node.stride), 1, time)
-        (total,) = unregistered.total(addends, exact.bits, down_to=1)
-        value = (-total.item.value if total.negative else total.item.value).shift_left(total.shift)
-        return rounded(value, self._graph.rounding, exact.bits - result.bits, result.bits)
+        words = [(s.addend, self._summand(node, s, in_loop=True)) for s in plan.feedback]
+        if plan.forward:
+            forward = [(s.addend, self._summand(node, s, in_loop=False)) for s in plan.forward]
+            clock = plan.forward_finish if plan.feedback else finish
+            tree = self._tree(node, forward, clock, half, in_loop=False)
+            if plan.feedback:
+                words.append(self._entering_loop(node, tree))
+                half = None
+        if plan.feedback:
+            tree = self._tree(node, words, finish, half, in_loop=True)
+        total = tree.total.shift_left(tree.shift)
+        return rounded(total, self._graph.rounding, exact.bits - bits, bits)
 
-    def _refreshed(self, node: Refresh, sources: list[Value], time: int) -> Value:
-        key = Gate.of(node), node.stride, time
+    def _tree(
+        self,
+        node: Sum,
+        words: list[tuple[Addend, Value]],
+        finish: int,
+        half: int | None,
+        *,
+        in_loop: bool,
+    ) -> AdderTree:
+        tree = AdderTree(
+            [addend for addend, _ in words],
+            self._graph.accumulator(node).bits,
+            finish,
+            half=half,
+            spacing=self._schedule.spacing(node.name),
+            is_state=in_loop,
+        )
+        self.m.submodules[f"{node.name}_{'loop_' * in_loop}adders"] = tree
+        for port, (_, value) in zip(tree.addends, words, strict=True):
+            self.m.d.comb += port.eq(resized(value, len(port)))
+        if tree.tick_clocks:
+            ticks = self._timeline(node, in_loop=in_loop).ticks
+            self.m.d.comb += tree.ticks.eq(Cat(map(ticks, tree.tick_clocks)))
+        return tree
+
+    def _entering_loop(self, node: Sum, forward: AdderTree) -> tuple[Addend, Value]:
+        """The forward sum, as an addend in the loop's last window."""
+        schedule, timeline, name = self._schedule, self._timeline(node), f"{node.name}_forward"
+        clock = schedule.finish[node.name] - (schedule.spacing(node.name) > 1)
+        held = timeline.register(forward.total, schedule.sums[node.name].forward_finish, name)
+        held = timeline.held_until(held, clock, name)
+        limit = 1 << len(held.value) - 1
+        return Addend(-limit, limit - 1, clock, held.last, forward.shift), held.value
+
+    def _summand(self, node: Sum, summand: Summand, *, in_loop: bool) -> Value:
+        """The word that an adder tree takes."""
+        timeline, addend = self._timeline(node, in_loop=in_loop), summand.addend
+        turns = [step.turn for step in summand.steps if step.turn]
+        if not turns:
+            return self._operand(node, summand.steps[0], addend.first, in_loop=in_loop)[1]
+        for step in summand.steps:
+            demand = self._ask(node, step, in_loop=in_loop)
+        name = f"{node.name}_product{turns[0].multiplier}"
+        done = [turn.clock + turn.latency for turn in turns]
+        product = Signal(addend.shape, name=f"{name}_at{done[0]}")
+        demand.products.append(product)
+        if not summand.is_held:
+            return product
+        if len(turns) == 1:
+            # The product follows its turn at a fixed distance, even past the end of the window.
+            clock = self._real_clock(node, turns[0].clock, in_loop=True) + turns[0].latency
+            ticks, spacing = partial(self._tick, node.stride), self._schedule.spacing(node.name)
+            real = Timeline(self.m, ticks, spacing, is_state=True)
+            return real.register(product, clock, f"{name}_held").value
+        total = Signal(addend.shape, name=f"{name}_accumulator_at{addend.first}", reset_less=True)
+        with self.m.If(Cat(map(timeline.ticks, done)).any()):
+            added = resized(total + product, len(total))
+            self.m.d.sync += total.eq(Mux(timeline.ticks(done[0]), product, added))
+        return total
+
+    def _ask(self, node: Sum, step: Step, *, in_loop: bool) -> _Demand:
+        """Enter a product with its multiplier."""
+        turn, spacing = step.turn, self._schedule.spacing(node.name)
+        assert turn is not None
+        if turn.multiplier not in self._demands:
+            is_state = in_loop and spacing == 1 and turn.latency
+            tick = self._timeline(node, in_loop=True).ticks(turn.clock) if is_state else None
+            name = f"{node.name}_" * (spacing == 1) + f"multiplier{turn.multiplier}"
+            self._demands[turn.multiplier] = _Demand(name, turn.latency, tick)
+        demand = self._demands[turn.multiplier]
+        identity, operand = self._operand(node, step, turn.clock, in_loop=in_loop)
+        demand.operands.setdefault(identity, operand)
+        demand.turns.append((list(demand.operands).index(identity), step.piece.factor))
+        clock = self._real_clock(node, turn.clock, in_loop=in_loop)
+        demand.announcements.append((node.stride, clock - 1))
+        return demand
+
+    def _operand(self, node: Sum, step: Step, clock: int, *, in_loop: bool) -> tuple[object, Value]:
+        """A step's chunk of its operand at `clock`, and a key that is equal for equal wires."""
+        term, chunk, timeline = (
+            step.piece.term,
+            step.piece.chunk,
+            self._timeline(node, in_loop=in_loop),
+        )
+        name = f"{node.name}_{term.tap.source}_d{term.tap.delay}"
+        key = node.name, term.taps, term.mirror_sign, step.read
+        if key not in self._operands:
+            tap, *mirror = (self._read(tap, step.read, in_loop=in_loop) for tap in term.taps)
+            if mirror:
+                other = mirror[0].value
+                pair = tap.value + other if term.mirror_sign > 0 else tap.value - other
+                if step.read < self._schedule.finish[node.name]:
+                    tap = timeline.register(pair, step.read, f"{name}_pair")
+                else:
+                    tap = Timed(pair, step.read, step.read)
+            self._operands[key] = tap
+        whole = timeline.at(self._operands[key], clock, name)
+        identity = id(whole), term.dropped, chunk
+        bits = rounded_to_odd(whole, term.dropped) if term.dropped else whole
+        bits = bits[chunk.low : chunk.low + chunk.bits]
+        return identity, (bits if chunk.is_top else Cat(bits, Const(0, 1))).as_signed()
+
+    def _refresh(self, node: Refresh, group: list[Node]) -> Value:
+        """The node's result at its finishing clock."""
+        finish, sources = self._schedule.finish[node.name], []
+        for tap in node.taps:
+            if any(tap.source == other.name for other in group):
+                sources.append(self._next[tap.source])
+            else:
+                item = self._read(tap, self._schedule.ready(tap.source), in_loop=False)
+                sources.append(self._timeline(node).at(item, finish, f"{node.name}_{tap.source}"))
+        key = Gate.of(node), node.stride, finish
         if key not in self._flags:
-            tick, name = self._tick(node.stride, time), f"{node.name}_refresh"
-            _, frame_done = counter(self.m, self._channels, tick, f"{name}_channel")
-            self._flags[key] = key[0].flag(self.m, frame_done, node.stride, name)
+            tick, name = self._tick(node.stride, finish), f"{node.name}_refresh"
+            _, last_channel = counter(self.m, self._hardware.channels, tick, f"{name}_channel")
+            self._flags[key] = key[0].flag(self.m, last_channel, node.stride, name)
         fresh = Const(0)
         if node.fresh is not None:
             result, rounding = self._graph.formats[node.name], self._graph.rounding
@@ -261,3 +274,29 @@ class Datapath(Core):
             aligned = sources[1].shift_left(dropped - finer) + rounding_offset(rounding, dropped)
             fresh = rounded(aligned, rounding, dropped, result.bits)
         return Mux(self._flags[key], fresh, sources[0])
+
+    def _add_delay_lines(self) -> None:
+        has_lut_ram = self._hardware.chip.has_lut_ram
+        for signal, taps in self._taps.items():
+            line = DelayLine(len(self._next[signal]), taps, has_lut_ram=has_lut_ram)
+            self.m.submodules[f"{signal}_line"] = line
+            tick = self._tick(self._graph.strides[signal], self._schedule.finish[signal])
+            self.m.d.comb += [line.word.eq(self._next[signal]), line.tick.eq(tick)]
+            self.m.d.comb += [tap.eq(line.taps[age]) for age, tap in taps.items()]
+
+    def _add_multipliers(self) -> None:
+        for demand in self._demands.values():
+            operands = list(demand.operands.values())
+            self.m.submodules[demand.name] = multiplier = Multiplier(
+                [len(operand) for operand in operands],
+                demand.turns,
+                demand.latency,
+                is_state=demand.tick is not None,
+            )
+            self.m.d.comb += [a.eq(b) for a, b in zip(multiplier.operands, operands, strict=True)]
+            self.m.d.comb += [p.eq(resized(multiplier.product, len(p))) for p in demand.products]
+            if demand.tick is not None:
+                self.m.d.comb += multiplier.tick.eq(demand.tick)
+            if len(demand.turns) > 1:
+                ticks = (self._tick(*announcement) for announcement in demand.announcements)
+                self.m.d.comb += multiplier.announce.eq(Cat(ticks))

@@ -1,21 +1,112 @@
-"""The datapath's multipliers. With clocks to spare, products take turns on them."""
+"""One DSP block, and the multiplexers with which several products take turns on it."""
 
 from __future__ import annotations
 
-import math
-import operator
-from dataclasses import dataclass, field
-from functools import reduce
+from collections.abc import Sequence
 
-from amaranth.hdl import Const, Module, Mux, Signal, Value, signed
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
 
 from ...fixedpoint.numbers import Constant
-from .timeline import Timed, Timeline
 
-_PIPELINED = 2
-"""Clocks from a shared multiplier's operands to its product, where a loop leaves time for it."""
+FULL_LATENCY = 2
+"""Clocks through a multiplier that has a register on both sides."""
 
-_SLACK = 6
+
+class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+    """Multiplies operands by constants: always the same pair, or one of several in each clock.
+
+    With two turns and a latency of 2::
+
+        clock       0      1      2      3      4
+        announce    01     10
+        operands           a      b
+        product                          a*c0   b*c1
+
+    Parameters
+    ----------
+    operand_bits : sequence of int
+        The width of each signed operand.
+    turns : sequence of (int, int)
+        Each product: the index of its operand, and its constant.
+    latency : int
+        Clocks from operand to product. 2 registers both, 1 only the product, and 0 neither.
+    is_state : bool
+        Whether its registers carry a loop's values from one sample to a later one. They then load
+        only on `tick`, and reset clears them.
+
+    Members
+    -------
+    operand0, operand1, ... : In(signed)
+    announce : In(len(turns))
+        One bit for each turn, high in the clock before it. Absent if there is only one.
+    tick : In(1)
+        Present only with `is_state`.
+    product : Out(signed)
+    """
+
+    def __init__(
+        self,
+        operand_bits: Sequence[int],
+        turns: Sequence[tuple[int, int]],
+        latency: int = FULL_LATENCY,
+        *,
+        is_state: bool = False,
+    ) -> None:
+        self.latency, self._turns, self._is_state = latency, turns, is_state
+        self._constant_shape = signed(max(abs(c).bit_length() for _, c in turns) + 1)
+        members = {f"operand{k}": In(signed(bits)) for k, bits in enumerate(operand_bits)}
+        members |= {"announce": In(len(turns))} if len(turns) > 1 else {}
+        members |= {"tick": In(1)} if is_state else {}
+        width = max(operand_bits[k] + Constant(c, 0).bits for k, c in turns)
+        super().__init__(members | {"product": Out(signed(width))})
+        self.operands = [getattr(self, f"operand{k}") for k in range(len(operand_bits))]
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        constants = list(dict.fromkeys(constant for _, constant in self._turns))
+        operand = self._chosen(m, self.operands, [k for k, _ in self._turns], "operand")
+        constant = self._chosen(
+            m,
+            [Const(value, self._constant_shape) for value in constants],
+            [constants.index(value) for _, value in self._turns],
+            "constant",
+        )
+        if self.latency == FULL_LATENCY:
+            operand = self._register(m, operand, "dsp_operand")
+            if len(constants) > 1:
+                constant = self._register(m, constant, "dsp_constant")
+        product = (operand * constant)[: len(self.product)].as_signed()
+        if self.latency:
+            product = kept(self._register(m, product, "dsp_product"))
+        m.d.comb += self.product.eq(product)
+        return m
+
+    def _chosen(self, m: Module, choices: list[Value], picks: list[int], name: str) -> Value:
+        """`choices[picks[turn]]`. A binary select takes fewer LUTs than a gate for each turn."""
+        if len(choices) == 1:
+            return choices[0]
+        select = Signal(range(len(choices)), name=f"{name}_select", reset_less=True)
+        m.d.sync += select.eq(
+            Cat(
+                Cat(self.announce[turn] for turn, k in enumerate(picks) if k >> bit & 1).any()
+                for bit in range(len(select))
+            )
+        )
+        for bit in select:
+            pairs = (choices[k : k + 2] for k in range(0, len(choices), 2))
+            choices = [Mux(bit, pair[1], pair[0]) if len(pair) == 2 else pair[0] for pair in pairs]
+        return choices[0]
+
+    def _register(self, m: Module, value: Value, name: str) -> Signal:
+        held = Signal(value.shape(), name=name, reset_less=not self._is_state)
+        if self._is_state:
+            with m.If(self.tick):
+                m.d.sync += held.eq(value)
+        else:
+            m.d.sync += held.eq(value)
+        return held
 
 
 def kept(product: Value) -> Value:
@@ -25,83 +116,3 @@ def kept(product: Value) -> Value:
     """
     product.attrs["keep"] = 1
     return product
-
-
-def times(operand: Value, factor: int) -> Value:
-    """A signed product with the constant at its least width."""
-    return operand * Const(factor, signed(Constant(factor, 0).bits))
-
-
-@dataclass
-class _Shared:
-    product: Signal
-    busy: int = 0  # a bit for each clock of the period
-    turns: list[tuple[Value, Value, int]] = field(default_factory=list)
-
-
-class Multipliers:
-    """Hands out turns in a pattern that repeats every `period` clocks. Call `finish` last."""
-
-    def __init__(self, m: Module, period: int, port_bits: int) -> None:
-        self._m, self._period, self._port_bits = m, period, port_bits
-        self._pools: dict[int, list[_Shared]] = {0: [], _PIPELINED: []}
-        self._open: dict[int, list[_Shared]] = {0: [], _PIPELINED: []}
-
-    def multiply(self, line: Timeline, operand: Timed, factor: int, *, alone: bool) -> Timed:
-        """operand * factor, on a multiplier of its own if `alone`."""
-        if line.spacing == 1 and line.deadline == math.inf:
-            # A clock each for the way to the DSP block and back, which can be long.
-            near = line.register(operand.value, operand.time, "dsp_operand")
-            product = line.register(times(near.value, factor), near.time, "dsp_product")
-            return line.register(kept(product.value), product.time, "product")
-        if alone or line.spacing == 1:
-            return line.register(times(operand.value, factor), operand.time, "product")
-
-        def window(latency: int) -> list[int]:
-            latest = min(operand.time + line.spacing - 1, line.deadline - 2 * latency)
-            clocks = range(operand.time, int(latest) + 1)
-            return [time for time in clocks if line.is_unbroken(time, time + latency)]
-
-        has_time = line.deadline - operand.time >= _SLACK and window(_PIPELINED)
-        latency = _PIPELINED if has_time else 0
-        unit, time = self._take_turn(latency, window(latency), line.spacing)
-        unit.turns.append((line.tick(time), line.at(operand, time), factor))
-        product = unit.product[: len(operand.value) + Constant(factor, 0).bits].as_signed()
-        if latency:
-            return Timed(product, time + latency, time + latency)
-        return line.register(product, time, "product")
-
-    def _take_turn(self, latency: int, window: list[int], spacing: int) -> tuple[_Shared, int]:
-        everything = (1 << self._period) - 1
-        pattern = everything // ((1 << spacing) - 1)
-        pool = self._open[latency]
-        free = ((u, t) for u in pool for t in window if not u.busy & pattern << t % spacing)
-        found = next(free, None)
-        if found is None:
-            name = f"multiplier{sum(map(len, self._pools.values()))}"
-            unit = _Shared(Signal(signed(2 * self._port_bits), name=name, reset_less=True))
-            self._pools[latency].append(unit)
-            pool.append(unit)
-            found = unit, window[0]
-        unit, time = found
-        unit.busy |= pattern << time % spacing
-        pool[:] = [other for other in pool if other.busy != everything]
-        return found
-
-    def finish(self) -> None:
-        """Build the shared multipliers, now that all their turns are known."""
-        for latency, pool in self._pools.items():
-            domain = self._m.d.sync if latency else self._m.d.comb
-            for unit in pool:
-                operands = [Mux(tick, operand, 0) for tick, operand, _ in unit.turns]
-                factors = [
-                    Mux(tick, Const(factor, signed(Constant(factor, 0).bits)), 0)
-                    for tick, _, factor in unit.turns
-                ]
-                ports = []
-                for role, choices in (("operand", operands), ("factor", factors)):
-                    chosen = reduce(operator.or_, choices)
-                    name = f"{unit.product.name}_{role}"
-                    ports.append(Signal(chosen.shape(), name=name, reset_less=True))
-                    domain += ports[-1].eq(chosen)
-                domain += unit.product.eq(ports[0] * ports[1])

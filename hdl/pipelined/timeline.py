@@ -1,98 +1,76 @@
-"""Pipeline registers for the datapath, placed by the clocks since a sample came in.
+"""Pipeline registers, placed by the clocks since a sample came in.
 
-The pipeline never stalls. A tick travels beside each sample, and a register loads when the tick
-passes it, so it holds its value for as many clocks as samples are apart.
+The pipeline never stalls. A *tick* travels beside each sample, one step a clock, and a register
+loads as the tick passes it. So it holds its value for at least as many clocks as samples are apart,
+which is the *spacing*. With a spacing of 3, for a register that loads at clock 1::
+
+    clock of sample A   0   1   2   3   4   5
+    clock of sample B               0   1   2
+    tick at 1           0   1   0   0   1   0
+    register                    A   A   A   B
 """
 
 from __future__ import annotations
 
-import heapq
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import count
+from dataclasses import dataclass
 
 from amaranth.hdl import Module, Signal, Value
 
-from ..common.arithmetic import resized
+Ticks = Callable[[int], Value]
+"""Gives the tick at a clock."""
 
 
 @dataclass(frozen=True, eq=False)
 class Timed:
-    """A value that is right from clock `time` to clock `until` of its sample."""
+    """A value that is right from clock `first` to clock `last` of its sample."""
 
     value: Value
-    time: int
-    until: float
+    first: int
+    last: int
 
 
-@dataclass(frozen=True, eq=False)
-class Addend:
-    """A value times 2^shift, to be added or subtracted."""
-
-    item: Timed
-    shift: int = 0
-    negative: bool = False
+def needs_ticks(spacing: int, *, is_state: bool) -> bool:
+    """Whether registers must hold their values. If not, they load on every clock."""
+    return spacing > 1 or is_state
 
 
 class Timeline:
-    """The registers of one node, whose samples are at least `spacing` clocks apart.
+    """Adds pipeline registers to a module.
 
-    Feedback must be ready by a `deadline`. From there on nothing more is registered.
+    Parameters
+    ----------
+    m : Module
+        Takes the registers.
+    ticks : callable
+        Gives the tick at a clock.
+    spacing : int
+        The fewest clocks between two samples.
+    is_state : bool
+        Whether the registers lie inside a loop. They then carry values from one sample to a later
+        one, so they hold through any gap between samples, and reset clears them.
     """
 
-    def __init__(
-        self,
-        m: Module,
-        name: str,
-        tick: Callable[[int], Value],
-        spacing: int,
-        deadline: float = math.inf,
-    ) -> None:
-        self.m, self.name, self.tick, self.spacing, self.deadline = m, name, tick, spacing, deadline
-        self._numbers = count()
+    def __init__(self, m: Module, ticks: Ticks, spacing: int, *, is_state: bool = False) -> None:
+        self._m, self.ticks, self._spacing, self._is_state = m, ticks, spacing, is_state
 
-    def register(self, value: Value, time: int, role: str) -> Timed:
-        """`value` as it is at clock `time`, in a register if the deadline allows one."""
-        if time >= self.deadline:
-            return Timed(value, time, time)
-        # Registers inside a loop are part of the filter's state.
-        is_state = self.deadline < math.inf
-        name = f"{self.name}_{role}{next(self._numbers)}"
-        held = Signal(value.shape(), name=name, reset_less=not is_state)
-        if self.spacing == 1 and not is_state:
-            self.m.d.sync += held.eq(value)
+    def register(self, value: Value, clock: int, name: str) -> Timed:
+        """Load `value` at `clock` into a register called ``<name>_at<clock + 1>``."""
+        held = Signal(value.shape(), name=f"{name}_at{clock + 1}", reset_less=not self._is_state)
+        if needs_ticks(self._spacing, is_state=self._is_state):
+            with self._m.If(self.ticks(clock)):
+                self._m.d.sync += held.eq(value)
         else:
-            with self.m.If(self.tick(time)):
-                self.m.d.sync += held.eq(value)
-        return Timed(held, time + 1, time + self.spacing)
+            self._m.d.sync += held.eq(value)
+        return Timed(held, clock + 1, clock + self._spacing)
 
-    def is_unbroken(self, first: int, last: int) -> bool:
-        """Whether no stall can come between two clocks, as one can between a loop's laps."""
-        if self.deadline == math.inf:
-            return True
-        return (first - self.deadline) // self.spacing == (last - self.deadline) // self.spacing
+    def held_until(self, item: Timed, clock: int, name: str) -> Timed:
+        """The item, through as many registers called `name` as keep it right up to `clock`."""
+        while item.last < clock:
+            item = self.register(item.value, item.last, name)
+        return item
 
-    def at(self, item: Timed, time: int) -> Value:
-        """The item at a later clock."""
-        while item.until < time:
-            item = self.register(item.value, int(item.until), "wait")
-        return item.value
-
-    def total(self, addends: list[Addend], bits: int, *, down_to: int) -> list[Addend]:
-        """Add modulo 2^bits, the earliest two first, one adder a clock, till `down_to` remain."""
-        order = count()
-        waiting = [(a.item.time, a.shift, next(order), a) for a in addends]
-        heapq.heapify(waiting)
-        while len(waiting) > down_to:
-            early, late = heapq.heappop(waiting)[-1], heapq.heappop(waiting)[-1]
-            time, shift = late.item.time, min(early.shift, late.shift)
-            first, second = sorted((early, late), key=lambda addend: addend.negative)
-            left, right = (
-                self.at(a.item, time).shift_left(a.shift - shift) for a in (first, second)
-            )
-            value = left + right if first.negative == second.negative else left - right
-            value = resized(value, min(len(value), bits - shift))
-            joined = replace(first, item=self.register(value, time, "sum"), shift=shift)
-            heapq.heappush(waiting, (joined.item.time, shift, next(order), joined))
-        return [entry[-1] for entry in waiting]
+    def at(self, item: Timed, clock: int, name: str) -> Value:
+        """The value of `held_until`, for use at `clock`."""
+        assert clock >= item.first
+        return self.held_until(item, clock, name).value
