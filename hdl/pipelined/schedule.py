@@ -228,7 +228,7 @@ class Schedule:
     def _feedback(
         self, feedback: dict[str, list[Piece]], finish: int, spacing: int, table: TurnTable
     ) -> dict[str, list[Summand]]:
-        """Every piece no earlier than it must be, since the delay line holds the states for free."""
+        """Every piece as late as it can be, since the delay line holds the states for free."""
         wanted, placed = self._wanted_clocks(feedback, spacing), {}
 
         def known(piece: Piece) -> int:
