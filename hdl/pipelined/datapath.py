@@ -10,6 +10,7 @@ from amaranth.hdl import Cat, Const, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 
 from ...fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap
+from ..chips import ECP5
 from ..common.arithmetic import resized, rounded, rounded_to_odd, rounding_offset
 from ..common.core import Core
 from ..common.counters import Gate, counter
@@ -285,6 +286,8 @@ class Datapath(Core):
             self.m.d.comb += [tap.eq(line.taps[age]) for age, tap in taps.items()]
 
     def _add_multipliers(self) -> None:
+        # For the other families, synthesis moves the operand's register into the DSP block.
+        is_outside = self._hardware.chip is ECP5
         for demand in self._demands.values():
             operands = list(demand.operands.values())
             self.m.submodules[demand.name] = multiplier = Multiplier(
@@ -292,6 +295,7 @@ class Datapath(Core):
                 demand.turns,
                 demand.latency,
                 is_state=demand.tick is not None,
+                owns_operand=is_outside and len(demand.turns) == 1,
             )
             self.m.d.comb += [a.eq(b) for a, b in zip(multiplier.operands, operands, strict=True)]
             self.m.d.comb += [p.eq(resized(multiplier.product, len(p))) for p in demand.products]

@@ -13,6 +13,10 @@ from ...fixedpoint.numbers import Constant
 FULL_LATENCY = 2
 """Clocks through a multiplier that has a register on both sides."""
 
+FAR_LATENCY = 3
+"""The same with a clock for the way back from the DSP block, so that the product's first register
+need not stand near an adder."""
+
 
 class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     """Multiplies operands by constants: always the same pair, or one of several in each clock.
@@ -31,10 +35,14 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     turns : sequence of (int, int)
         Each product: the index of its operand, and its constant.
     latency : int
-        Clocks from operand to product. 2 registers both, 1 only the product, and 0 neither.
+        Clocks from operand to product. 2 registers both, 1 only the product, and 0 neither. 3
+        registers the product twice.
     is_state : bool
         Whether its registers carry a loop's values from one sample to a later one. They then load
         only on `tick`, and reset clears them.
+    owns_operand : bool
+        Whether to ask synthesis not to merge the operand's register with an equal one. A merged
+        register cannot stand beside each of the DSP blocks that it feeds.
 
     Members
     -------
@@ -53,8 +61,10 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         latency: int = FULL_LATENCY,
         *,
         is_state: bool = False,
+        owns_operand: bool = False,
     ) -> None:
         self.latency, self._turns, self._is_state = latency, turns, is_state
+        self._owns_operand = owns_operand
         self._constant_shape = signed(max(abs(c).bit_length() for _, c in turns) + 1)
         members = {f"operand{k}": In(signed(bits)) for k, bits in enumerate(operand_bits)}
         members |= {"announce": In(len(turns))} if len(turns) > 1 else {}
@@ -73,13 +83,17 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
             [constants.index(value) for _, value in self._turns],
             "constant",
         )
-        if self.latency == FULL_LATENCY:
+        if self.latency >= FULL_LATENCY:
             operand = self._register(m, operand, "dsp_operand")
+            if self._owns_operand:
+                operand.attrs["syn_preserve"] = 1
             if len(constants) > 1:
                 constant = self._register(m, constant, "dsp_constant")
         product = (operand * constant)[: len(self.product)].as_signed()
         if self.latency:
             product = kept(self._register(m, product, "dsp_product"))
+        if self.latency == FAR_LATENCY:
+            product = self._register(m, product, "far_product")
         m.d.comb += self.product.eq(product)
         return m
 

@@ -28,7 +28,7 @@ from ..common.loops import loop_groups
 from ..options import Hardware
 from .adder_tree import Addend, earliest_finish
 from .delay_line import DelayLine
-from .multipliers import FULL_LATENCY
+from .multipliers import FAR_LATENCY, FULL_LATENCY
 from .pieces import Piece, pieces_of
 from .turns import Turn, TurnTable
 
@@ -187,8 +187,7 @@ class Schedule:
             if not piece.is_product:
                 summands.append(Summand((Step(piece, read),), _addend(piece, first, last)))
                 continue
-            # A pre-adder's register serves a multiplier of its own as the operand's.
-            latency = FULL_LATENCY - (is_pair and spacing == 1)
+            latency = FAR_LATENCY if spacing == 1 else FULL_LATENCY
             turn = self._table.take(spacing, range(first, first + spacing), latency)
             done = turn.clock + turn.latency
             summands.append(Summand((Step(piece, read, turn),), _addend(piece, done, done)))
@@ -221,9 +220,9 @@ class Schedule:
         pieces = [piece for own in feedback.values() for piece in own]
         pairs = any(piece.term.mirror is not None for piece in pieces)
         products = sum(piece.is_product for piece in pieces)
-        multiplying = FULL_LATENCY + min(products, spacing) - 1 if products else 0
+        multiplying = FAR_LATENCY if spacing == 1 else FULL_LATENCY + min(products, spacing) - 1
         adding = max((len(own) - 1).bit_length() for own in feedback.values())
-        return pairs + multiplying + adding + 1
+        return pairs + multiplying * bool(products) + adding + 1
 
     def _feedback(
         self, feedback: dict[str, list[Piece]], finish: int, spacing: int, table: TurnTable
@@ -306,9 +305,12 @@ def _loop_product(piece: Piece, start: int, finish: int, spacing: int, table: Tu
         return clock + latency + is_held(clock, latency) <= deadline(clock)
 
     clocks = range(first, min(first + spacing, finish + 1))
-    latency = max(n for n in range(FULL_LATENCY + 1) if any(fits(clock, n) for clock in clocks))
-    if spacing == 1 and finish - first == FULL_LATENCY:
-        latency -= 1  # of three clocks, the adders gain more from two
+    if spacing == 1:
+        # The first spare clock goes to the product's register, and the second to the adders.
+        spare = finish - first
+        latency = min(spare, max(spare - 1, 1), FAR_LATENCY)
+    else:
+        latency = max(n for n in range(FULL_LATENCY + 1) if any(fits(c, n) for c in clocks))
     turn = table.take(spacing, clocks, latency, fits)
     steps = (Step(piece, start if is_pair else turn.clock, turn),)
     done = turn.clock + turn.latency

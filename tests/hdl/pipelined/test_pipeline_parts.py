@@ -53,7 +53,7 @@ def test_a_delay_line_shows_past_words_and_reset_clears_its_rams(ages, has_lut_r
     simulate(line, bench)
 
 
-@pytest.mark.parametrize("latency", [0, 1, 2])
+@pytest.mark.parametrize("latency", [0, 1, 2, 3])
 @pytest.mark.parametrize("turns", [[(0, -77)], [(0, 5), (1, -131071), (0, 9), (2, 5), (2, 131071)]])
 def test_a_multiplier_gives_each_turns_product_after_its_latency(turns, latency):
     widths, dice = [18, 4, 11][: 1 + max(k for k, _ in turns)], random.Random(1)

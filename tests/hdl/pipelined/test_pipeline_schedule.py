@@ -78,7 +78,7 @@ def test_products_are_cut_to_the_chips_ports(device, count):
     assert all(piece.operand_bits <= ports[0] for piece in pieces)
 
 
-@pytest.mark.parametrize(("delay", "latency"), [(1, 0), (2, 1), (4, 2), (64, 2)])
+@pytest.mark.parametrize(("delay", "latency"), [(1, 0), (2, 1), (3, 1), (4, 2), (64, 3)])
 def test_a_loops_multipliers_get_the_registers_that_it_has_time_for(delay, latency):
     plan = leanest_schedule(one_pole(delay), Hardware()).sums[OUTPUT]
     assert {summand.steps[0].turn.latency for summand in plan.feedback} == {latency}
