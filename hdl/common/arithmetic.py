@@ -8,12 +8,42 @@ from ...fixedpoint.numbers import Rounding
 
 
 def rounding_offset(rounding: Rounding, dropped: int) -> int:
-    """What to add to a sum before `rounded` takes its low bits away."""
+    """What to add to a sum before `rounded` takes its low bits away.
+
+    Parameters
+    ----------
+    rounding : Rounding
+        How the sum is rounded.
+    dropped : int
+        The low bits that it loses.
+
+    Returns
+    -------
+    int
+        Half of the result's LSB, in LSBs of the sum; or 0 where nothing is rounded up.
+    """
     return 1 << dropped - 1 if dropped and rounding is not Rounding.TRUNCATE else 0
 
 
 def rounded(total: Value, rounding: Rounding, dropped: int, bits: int) -> Value:
-    """The `bits` bits above the dropped ones, of a sum that already holds `rounding_offset`."""
+    """Finish the rounding of a sum.
+
+    Parameters
+    ----------
+    total : Value
+        The signed sum, with `rounding_offset` already added.
+    rounding : Rounding
+        How the sum is rounded.
+    dropped : int
+        The low bits that it loses.
+    bits : int
+        The width of the result. Higher bits wrap around.
+
+    Returns
+    -------
+    Value
+        Signed. It takes no adder.
+    """
     total = resized(total, dropped + bits)
     kept = total[dropped:]
     if dropped and rounding is Rounding.HALF_EVEN:
@@ -22,12 +52,38 @@ def rounded(total: Value, rounding: Rounding, dropped: int, bits: int) -> Value:
 
 
 def rounded_to_odd(value: Value, dropped: int) -> Value:
-    """The value without its low bits; the lowest one kept is set if any dropped one was."""
+    """Shorten a word without bias and without an adder.
+
+    Parameters
+    ----------
+    value : Value
+        A signed word.
+    dropped : int
+        The low bits that it loses.
+
+    Returns
+    -------
+    Value
+        Signed. Its lowest bit is set if that bit or any dropped one was.
+    """
     return Cat(value[: dropped + 1].any(), value[dropped + 1 :]).as_signed()
 
 
 def resized(value: Value, bits: int) -> Value:
-    """A signed value wrapped or sign-extended to `bits`."""
+    """Give a word another width.
+
+    Parameters
+    ----------
+    value : Value
+        A signed word.
+    bits : int
+        The width of the result.
+
+    Returns
+    -------
+    Value
+        Signed: the word wrapped or sign-extended.
+    """
     if len(value) == bits:
         return value
     if len(value) > bits:
@@ -36,7 +92,20 @@ def resized(value: Value, bits: int) -> Value:
 
 
 def saturated(value: Value, bits: int) -> Value:
-    """A signed value clipped to `bits`."""
+    """Clip a word to a width.
+
+    Parameters
+    ----------
+    value : Value
+        A signed word.
+    bits : int
+        The width of the result.
+
+    Returns
+    -------
+    Value
+        Signed: the word, or the nearest that fits.
+    """
     if len(value) <= bits:
         return resized(value, bits)
     top = value[bits - 1 :]

@@ -12,7 +12,26 @@ from ...fixedpoint.graph import Refresh
 def counter(
     m: Module, modulus: int, enable: Value, name: str, *, start: int = 0
 ) -> tuple[Value, Value]:
-    """A count modulo `modulus`, and a strobe on the step that takes it back to zero."""
+    """Add a counter that wraps around.
+
+    Parameters
+    ----------
+    m : Module
+        Takes the registers.
+    modulus : int
+        The count runs from 0 to below this. With 1 nothing is built.
+    enable : Value
+        High in each clock that counts.
+    name : str
+        That of the register.
+    start : int
+        The count after reset.
+
+    Returns
+    -------
+    tuple of Value
+        The count, and a strobe on the step that takes it back to zero.
+    """
     if modulus == 1:
         return Const(0, 1), enable
     count = Signal(range(modulus), name=name, init=start % modulus)
@@ -49,7 +68,24 @@ class Gate:
         return Gate(self.period, (self.lead - run) % self.period, self.period - run)
 
     def flag(self, m: Module, advance: Value, step: int, name: str) -> Signal:
-        """A register that shows the gate at n = 0, and `step` samples on after each `advance`."""
+        """Add a register that follows the gate.
+
+        Parameters
+        ----------
+        m : Module
+            Takes the registers.
+        advance : Value
+            High in each clock after which n moves on.
+        step : int
+            The samples by which it moves.
+        name : str
+            That of the register.
+
+        Returns
+        -------
+        Signal
+            High while the gate is open. After reset n is 0.
+        """
         step %= self.period
         is_open = Signal(name=name, init=self.is_open(0))
         second = (step + self.lead) % self.period

@@ -17,14 +17,40 @@ class Chunk:
 
 
 def operand_chunks(bits: int, port_bits: int) -> list[Chunk]:
-    """The chunks of a signed operand, lowest first."""
+    """Cut an operand to a multiplier's port.
+
+    Parameters
+    ----------
+    bits : int
+        The width of the signed operand.
+    port_bits : int
+        The width of the signed port. An unsigned chunk has one bit less.
+
+    Returns
+    -------
+    list of Chunk
+        Lowest first.
+    """
     step = port_bits - 1
     lows = range(0, max(bits - 1, 1), step)
     return [*(Chunk(low, step, False) for low in lows[:-1]), Chunk(lows[-1], bits - lows[-1], True)]
 
 
 def constant_pieces(mantissa: int, port_bits: int) -> list[tuple[int, int]]:
-    """Pairs (odd factor, shift) that sum to `mantissa`, each factor fitting a signed port."""
+    """Cut a constant to a multiplier's port.
+
+    Parameters
+    ----------
+    mantissa : int
+        The constant.
+    port_bits : int
+        The width of the signed port.
+
+    Returns
+    -------
+    list of (int, int)
+        Pairs (odd factor, shift), whose factor * 2^shift sum to `mantissa`.
+    """
     pieces, shift = [], 0
     while mantissa:
         odd = Constant.of(mantissa)
@@ -36,7 +62,18 @@ def constant_pieces(mantissa: int, port_bits: int) -> list[tuple[int, int]]:
 
 
 def signed_digits(value: int) -> list[tuple[int, int]]:
-    """The fewest pairs (1 or -1, shift) that sum to `value`: its canonical signed digits."""
+    """Write a constant in canonical signed digits, each of which is one input of an adder.
+
+    Parameters
+    ----------
+    value : int
+        The constant.
+
+    Returns
+    -------
+    list of (int, int)
+        The fewest pairs (1 or -1, shift) whose digit * 2^shift sum to `value`.
+    """
     digits, shift = [], 0
     while value:
         if value & 1:
