@@ -131,10 +131,10 @@ def _rewritten(design: Design, steps: int, least_tap: float) -> Design:
 
 def _realigned(network: Network, rewrite: _Rewrite) -> tuple[Network, int]:
     """Rewrite each recursion, and keep parallel parts in step. Also gives the added delay."""
-    if isinstance(network, Fir):
-        return network, 0
     if isinstance(network, Recursive):
         return rewrite(network)
+    if not isinstance(network, Series | Parallel):
+        return network, 0
     changed = [_realigned(part, rewrite) for part in network.parts]
     if isinstance(network, Series):
         return Series(tuple(part for part, _ in changed)), sum(late for _, late in changed)
@@ -232,5 +232,5 @@ def _with_free_parts(factor: Fir) -> Network:
     The rest needs fewer bits, and so does the operand that it multiplies.
     """
     sizes = np.maximum(np.abs(factor.taps), np.finfo(float).tiny)
-    free = np.sign(factor.taps) * 2 ** np.round(np.log2(sizes / math.sqrt(9 / 8)))
+    free = np.ldexp(np.sign(factor.taps), np.frexp(sizes / 0.75)[1] - 1)  # the nearest
     return Parallel((replace(factor, taps=free), replace(factor, taps=factor.taps - free)))
