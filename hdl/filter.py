@@ -7,16 +7,9 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..fixedpoint.graph import Graph
-from .common.core import Core
+from .choice import choose_core
 from .common.stream_shell import StreamShell
-from .folded.jobs import job_groups
-from .folded.processor import Processor
-from .folded.schedule import best_schedule
 from .options import Hardware
-from .pipelined.datapath import Datapath
-
-_SHORTEST_PROGRAM = 16
-"""With fewer clocks to an output, a unit's RAMs and control cost more than the adders it saves."""
 
 
 class StreamFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
@@ -42,7 +35,8 @@ class StreamFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
 
     def __init__(self, graph: Graph, hardware: Hardware | None = None) -> None:
         self.graph, self.hardware = graph, hardware or Hardware()
-        self.core = _core(graph, self.hardware)
+        self.choice = choose_core(graph, self.hardware)
+        self.core = self.choice.build()
         self._shell = StreamShell(
             graph.input.bits,
             len(self.core.o.payload),
@@ -65,14 +59,3 @@ class StreamFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
         wiring.connect(m, self._shell.core, self.core)
         wiring.connect(m, self._shell.o, wiring.flipped(self.o))
         return m
-
-
-def _core(graph: Graph, hardware: Hardware) -> Core:
-    """Multiply-accumulate units where their pipeline fits inside every loop; else a datapath."""
-    clocks = hardware.clocks_per_sample
-    if clocks * graph.decimation >= _SHORTEST_PROGRAM:
-        groups = job_groups(graph, hardware.multiplier_bits)
-        schedule = best_schedule(groups, clocks, graph.decimation, hardware.channels)
-        if schedule is not None:
-            return Processor(graph, hardware, schedule)
-    return Datapath(graph, hardware)

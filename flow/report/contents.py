@@ -68,6 +68,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "additions_per_sample": cost.additions_per_sample,
         "dsp18_per_sample": cost.dsp18_per_sample,
         "memory_bits": cost.memory_bits * hardware.channels,
+        "core": {"kind": verilog.core, "reason": verilog.core_reason},
         "multipliers": len(verilog.inventory.multipliers),
         "multiplier_use": verilog.multiplier_use,
         "device": hardware.device or (board and board_named(board).family.name),

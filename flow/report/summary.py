@@ -326,7 +326,10 @@ def _expected_size(report: Record) -> str:
         for key, name in RESOURCES.items()
         if key in found
     )
-    return f"At {clocks:,} clock{'s' * (clocks > 1)} a sample on {family}, expect {counts}."
+    return (
+        f"Built as the {report['core']['kind']} core, since {report['core']['reason']}.\n"
+        f"At {clocks:,} clock{'s' * (clocks > 1)} a sample on {family}, expect {counts}."
+    )
 
 
 def design_summary(design: Record) -> str:

@@ -31,12 +31,16 @@ class Verilog:
         The multipliers, memories and logic that the text describes.
     multiplier_use : float
         The share of clocks on which the multipliers work, at the full rate.
+    core, core_reason : str
+        The kind of core that was built, and a clause that says why.
     """
 
     text: str
     latency: int
     inventory: Inventory
     multiplier_use: float
+    core: str = ""
+    core_reason: str = ""
 
 
 def to_verilog(
@@ -74,7 +78,8 @@ def to_verilog(
     lines = [f"// {comment(line)}".rstrip() for line in (*header, latency)]
     capacity = len(inventory.multipliers) * stream_filter.hardware.clocks_per_sample
     use = stream_filter.core.products / capacity if capacity else 0.0
-    return Verilog("\n".join([*lines, "", modules]), stream_filter.latency, inventory, use)
+    text, choice = "\n".join([*lines, "", modules]), stream_filter.choice
+    return Verilog(text, stream_filter.latency, inventory, use, choice.kind, choice.reason)
 
 
 @contextmanager

@@ -1,0 +1,97 @@
+"""Which kind of core a graph gets, and why."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ..fixedpoint.cost import cost_of
+from ..fixedpoint.graph import Graph
+from .common.core import Core
+from .folded.fir_core import FirCore
+from .folded.programmed_core import ProgrammedCore
+from .folded.schedule.plan import best_plan
+from .folded.schedule.taps import tap_plan
+from .folded.unit import unit_latencies
+from .options import Hardware
+from .pipelined.datapath import Datapath
+from .pipelined.schedule import leanest_schedule
+
+SHORTEST_PROGRAM = 12
+"""With fewer clocks to an output, a unit's RAMs and control cost more than the adders it saves."""
+
+_FEW_UNITS = 2
+"""A programmed unit has several times the logic of an FIR core's multiplier, so it only stands in
+for that core where this few will do."""
+
+
+@dataclass(frozen=True, eq=False)
+class CoreChoice:
+    """A kind of core for a graph.
+
+    Attributes
+    ----------
+    kind : str
+        "pipelined", "FIR" or "programmed".
+    reason : str
+        Why it is that kind, as a clause for a summary.
+    multipliers : int
+    build : callable
+        Makes the core.
+    """
+
+    kind: str
+    reason: str
+    multipliers: int
+    build: Callable[[], Core]
+
+
+def choose_core(graph: Graph, hardware: Hardware) -> CoreChoice:
+    """Choose the leanest core that keeps up, without letting more clocks cost more multipliers.
+
+    Parameters
+    ----------
+    graph : Graph
+    hardware : Hardware
+
+    Returns
+    -------
+    CoreChoice
+    """
+    clocks = hardware.clocks_per_sample
+    folded, reason = _folded(graph, hardware)
+    if folded is not None:
+        # The pipelined core makes simple constants of shifts and adds, which a folded one cannot.
+        fewer_clocks = replace(hardware, clocks_per_sample=max(clocks - 1, 1))
+        if folded.multipliers <= leanest_schedule(graph, fewer_clocks).multipliers:
+            return folded
+        reason = f"the {folded.kind} core would take more multipliers, {folded.multipliers}"
+    multipliers = leanest_schedule(graph, hardware).multipliers
+    return CoreChoice("pipelined", reason, multipliers, partial(Datapath, graph, hardware))
+
+
+def _folded(graph: Graph, hardware: Hardware) -> tuple[CoreChoice | None, str]:
+    """The better folded core, or else None and the reason."""
+    clocks = hardware.clocks_per_sample * graph.decimation
+    plenty = f"there are {clocks:,} clocks for each output"
+    fir = None
+    if taps := tap_plan(graph, hardware):
+        build = partial(FirCore, graph, hardware, taps)
+        fir = CoreChoice("FIR", f"it is a plain FIR filter and {plenty}", taps.dsp_blocks, build)
+        least = math.ceil(cost_of(graph).dsp18_per_sample / hardware.clocks_per_sample)
+        if least > _FEW_UNITS or least >= fir.multipliers:
+            return fir, ""
+    if clocks < SHORTEST_PROGRAM:
+        if clocks == 1:
+            return fir, "an output is due in every clock"
+        return fir, f"a program needs {SHORTEST_PROGRAM} clocks for each output, and has {clocks}"
+    plan = best_plan(graph, hardware, unit_latencies(graph.rounding))
+    if plan is None:
+        return fir, "a feedback loop or a wide product would take a programmed unit too many clocks"
+    if fir and (plan.multipliers > _FEW_UNITS or plan.multipliers >= fir.multipliers):
+        return fir, ""
+    return CoreChoice(
+        "programmed", plenty, plan.multipliers, partial(ProgrammedCore, graph, plan)
+    ), ""

@@ -1,0 +1,198 @@
+"""The control of a folded core: its program, and what is known about each frame in its pipeline.
+
+A core's builder says what each signal must be in which clocks of a frame. Those clocks may lie
+several periods after the frame's start, when later frames have started too. So a value that belongs
+to a frame, such as a ring's base, travels with it through one register for each period.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+
+from amaranth.hdl import Const, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ..chips import ChipFamily
+from ..common.core import Core
+from ..common.counters import Gate, counter
+from .parts.intake import Intake
+from .parts.program_rom import Field, ProgramRom
+from .parts.sequencer import Sequencer
+from .parts.words import selected
+from .schedule.arrivals import Arrivals
+
+
+class Control:
+    """Builds the intake, the sequencer and the program into a core. Call `finish` last.
+
+    Parameters
+    ----------
+    core : Core
+        Its input and `room` are connected here.
+    arrivals : Arrivals
+    chip : ChipFamily
+
+    Attributes
+    ----------
+    intake : Intake
+    start : Signal
+        A frame starts after this clock.
+    """
+
+    def __init__(self, core: Core, arrivals: Arrivals, chip: ChipFamily) -> None:
+        self.m: Module = core.m
+        self.arrivals, self._chip, self._room = arrivals, chip, core.room
+        self.m.submodules.intake = self.intake = Intake(len(core.i.payload), arrivals)
+        wiring.connect(self.m, wiring.flipped(core.i), self.intake.i)
+        self.start, self._turn = Signal(name="start"), Signal(name="turn")
+        self._fields: list[tuple[Field, Signal]] = []
+        self._valid: list[Signal] = []
+        self._copies: dict[str, list[Signal]] = {}
+        self._gates: dict[Gate, Signal] = {}
+        self._positions: dict[int, Value] = {}
+
+    def drive(
+        self, target: Signal, name: str, values: Mapping[int, int], default: int | None = None
+    ) -> None:
+        """Drive a signal from the program.
+
+        Parameters
+        ----------
+        target : Signal
+        name : str
+            The field's in the program.
+        values : mapping
+            Its value in each clock of a frame that matters.
+        default : int, optional
+            Its value in all other clocks, if that matters.
+        """
+        period = self.arrivals.period
+        steps = {clock % period: value for clock, value in values.items()}
+        assert len(steps) == len(values), f"{name} is wanted twice in one step"
+        if default is not None:
+            steps = dict.fromkeys(range(period), default) | steps
+        self._fields.append((Field(name, target.shape(), steps), target))
+
+    def choose(self, name: str, values: Mapping[int, Value], default: Value | None = None) -> Value:
+        """A multiplexer that gives each clock of a frame its value, and others `default`."""
+        options = [] if default is None else [default]
+        places = {id(option): place for place, option in enumerate(options)}
+        for value in values.values():
+            if places.setdefault(id(value), len(options)) == len(options):
+                options.append(value)
+        if len(options) == 1:
+            return options[0]
+        index = Signal(range(len(options)), name=f"{name}_choice")
+        choices = {clock: places[id(value)] for clock, value in values.items()}
+        self.drive(index, index.name, choices, None if default is None else 0)
+        return selected(index, options)
+
+    def of_frame(self, first: Signal, clock: int) -> Signal:
+        """For the frame at `clock`, what was loaded into the register `first` as it started."""
+        copies = self._copies.setdefault(first.name, [first])
+        while len(copies) <= clock // self.arrivals.period:
+            copies.append(Signal.like(first, name=f"{first.name}_stage{len(copies)}"))
+            with self.m.If(self._turn):
+                self.m.d.sync += copies[-1].eq(copies[-2])
+        return copies[clock // self.arrivals.period]
+
+    def strobe(self, name: str, clocks: Iterable[int]) -> Value:
+        """A signal that is high in these clocks of every real frame."""
+        stages = {clock: clock // self.arrivals.period for clock in clocks}
+        while len(self._valid) <= max(stages.values()):
+            self._valid.append(Signal(name=f"is_valid_stage{len(self._valid)}"))
+        return self.choose(name, {c: self._valid[stage] for c, stage in stages.items()}, Const(0))
+
+    def muting(
+        self, name: str, gates: Mapping[int, Gate | None], muted: Iterable[int] = ()
+    ) -> Value:
+        """A register that tells in which clocks a term does not count.
+
+        Parameters
+        ----------
+        name : str
+        gates : mapping
+            For each clock with a term, its gate. The term counts if that is None or open.
+        muted : iterable of int
+            Clocks in which nothing may count.
+        """
+        never, always = Const(0), Const(1)
+        values = {clock - 1: always for clock in muted}
+        for clock, gate in gates.items():
+            shut = never if gate is None else self.of_frame(self._flag(gate.opposite()), clock - 1)
+            values[clock - 1] = shut
+        if all(value is never for value in values.values()):
+            return never
+        flag = Signal(name=name, reset_less=True)
+        self.m.d.sync += flag.eq(self.choose(name, values))
+        return flag
+
+    def is_open_next(self, gate: Gate) -> Value:
+        """Whether a gate is open for the next frame to start."""
+        # The frames end only on multiples of `unit`, so that is what the counter counts.
+        unit = math.gcd(self.arrivals.frame, gate.period)
+        steps = gate.period // unit
+        opens = [step for step in range(steps) if gate.is_open(step * unit)]
+        if len(opens) in (0, steps):
+            return Const(bool(opens))
+        if gate.period not in self._positions:
+            self._positions[gate.period] = self._position(gate.period, unit)
+        position = self._positions[gate.period]
+        is_inverted = opens[-1] - opens[0] >= len(opens) or len(opens) == steps - 1
+        run = sorted(set(range(steps)) - set(opens)) if is_inverted else opens
+        inside = (
+            position == run[0] if len(run) == 1 else (position >= run[0]) & (position <= run[-1])
+        )
+        return ~inside if is_inverted else inside
+
+    def _position(self, period: int, unit: int) -> Value:
+        """The next frame's last sample, modulo `period`, in steps of `unit`."""
+        steps, stride = period // unit, self.arrivals.frame % period // unit
+        name, frame_done = f"sample_mod{period}", self.start & self.intake.is_last_channel
+        if stride == 1:
+            return counter(self.m, steps, frame_done, name)[0]
+        position = Signal(range(steps), name=name)
+        with self.m.If(frame_done):
+            self.m.d.sync += position.eq(stepped(position, stride, steps))
+        return position
+
+    def _flag(self, gate: Gate) -> Signal:
+        if gate not in self._gates:
+            self._gates[gate] = flag = Signal(name=f"gate{len(self._gates)}_period{gate.period}")
+            is_open = self.is_open_next(gate)
+            with self.m.If(self.start):
+                self.m.d.sync += flag.eq(is_open)
+        return self._gates[gate]
+
+    def finish(self, spare_blocks: int = 0) -> None:
+        """Add the sequencer and the program, now that all that they must do is known.
+
+        Parameters
+        ----------
+        spare_blocks : int
+            Block RAMs that the program may take even for a small saving in LUTs.
+        """
+        m, period = self.m, self.arrivals.period
+        m.submodules.sequencer = sequencer = Sequencer(period, len(self._valid))
+        fields = [field for field, _ in self._fields]
+        m.submodules.program = program = ProgramRom(fields, period, self._chip, spare_blocks)
+        m.d.comb += [
+            sequencer.request.eq(self.intake.has_frame & self._room),
+            self.start.eq(sequencer.start),
+            self.intake.start.eq(sequencer.start),
+            self._turn.eq(sequencer.turn),
+            program.step.eq(sequencer.step),
+        ]
+        m.d.comb += [valid.eq(bit) for valid, bit in zip(self._valid, sequencer.valid, strict=True)]
+        m.d.comb += [target.eq(getattr(program, field.name)) for field, target in self._fields]
+
+
+def stepped(count: Value, step: int, modulus: int) -> Value:
+    """(count + step) modulo `modulus`, for a register that is no wider than the modulus needs."""
+    step %= modulus
+    if not modulus & modulus - 1:
+        return count + step
+    if step == 1:
+        return Mux(count == modulus - 1, 0, count + 1)
+    return Mux(count >= modulus - step, count - (modulus - step), count + step)

@@ -1,0 +1,124 @@
+"""A folded core's RAMs, with the addresses and enables that its program gives them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from amaranth.hdl import Mux, Signal, Value
+
+from .control import Control, stepped
+from .parts.memory import RingAddress, Sweep, SweptRam
+from .parts.words import top_aligned
+from .schedule.storage import MemoryPlan
+
+
+class Memories:
+    """Builds RAMs into a core, and the sweep that clears them all after reset.
+
+    Parameters
+    ----------
+    control : Control
+    plans : iterable of MemoryPlan
+        Of all the RAMs that will be built.
+
+    Attributes
+    ----------
+    clearing : Signal
+        While it is high, every register that is written into a RAM must load zero.
+    """
+
+    def __init__(self, control: Control, plans: Iterable[MemoryPlan]) -> None:
+        self._control, self._m = control, control.m
+        self._depths = {plan.depth for plan in plans}
+        self._m.submodules.sweep = self._sweep = Sweep(max(self._depths, default=1))
+        self.clearing = self._sweep.clearing
+        self._m.d.comb += control.intake.clearing.eq(self.clearing)
+        self._counters: dict[tuple[str, int], Signal] = {}
+
+    def ram(
+        self,
+        name: str,
+        plan: MemoryPlan,
+        reads: Mapping[int, int],
+        writes: Mapping[int, tuple[int, Value]] | None,
+        *,
+        counts_words: bool,
+        is_registered: bool = True,
+    ) -> Value:
+        """Build one RAM.
+
+        Parameters
+        ----------
+        name : str
+        plan : MemoryPlan
+        reads : mapping
+            The offset of the word that must come out in each clock of a frame.
+        writes : mapping or None
+            The offset and the word to write in each clock of a frame. None to write the input.
+        counts_words : bool
+            Whether a ring's base is the place of the frame's newest input word. Otherwise it
+            moves on by one each frame.
+        is_registered : bool
+            Whether the word that is read passes a register, as it must in a block RAM.
+
+        Returns
+        -------
+        Value
+            The word that is read.
+        """
+        m, control = self._m, self._control
+        m.submodules[name] = ram = SweptRam(
+            plan.bits, plan.depth, is_block=plan.price.blocks > 0, is_registered=is_registered
+        )
+        m.d.comb += [ram.clearing.eq(self.clearing), ram.sweep_address.eq(self._sweep.address)]
+        base = self._counter("newest" if counts_words else "base", plan) if plan.rotates else None
+        early = {clock - ram.read_latency: offset for clock, offset in reads.items()}
+        self._address(ram.read_address, f"{name}_read", plan.depth, base, early)
+        if writes is None:
+            m.d.comb += [
+                ram.write_address.eq(self._counter("arrived", plan)),
+                ram.write_enable.eq(control.intake.taken),
+                ram.write_data.eq(control.intake.word),
+            ]
+            return ram.read_data
+
+        early = {clock - ram.write_lead: offset for clock, (offset, _) in writes.items()}
+        self._address(ram.write_address, f"{name}_write", plan.depth, base, early)
+        sources = {id(word): top_aligned(word, plan.bits) for _, word in writes.values()}
+        words = {clock: sources[id(word)] for clock, (_, word) in writes.items()}
+        m.d.comb += ram.write_data.eq(control.choose(f"{name}_source", words))
+        m.d.comb += ram.write_enable.eq(control.strobe(f"{name}_enable", early))
+        return ram.read_data
+
+    def _address(
+        self, port: Signal, name: str, depth: int, base: Signal | None, offsets: Mapping[int, int]
+    ) -> None:
+        control = self._control
+        # Where not every address exists, an idle one must, or a simulator reads X.
+        idle = 0 if depth & depth - 1 else None
+        if base is None:
+            control.drive(port, f"{name}_address", offsets, idle)
+            return
+        self._m.submodules[f"{name}_address"] = adder = RingAddress(depth)
+        early = {clock - adder.latency: offset % depth for clock, offset in offsets.items()}
+        control.drive(adder.offset, f"{name}_offset", early, idle)
+        bases = {clock: control.of_frame(base, clock) for clock in early}
+        self._m.d.comb += adder.base.eq(control.choose(f"{name}_base", bases))
+        self._m.d.comb += port.eq(adder.address)
+
+    def _counter(self, kind: str, plan: MemoryPlan) -> Signal:
+        """A count modulo the ring's depth: of frames, of words arrived, or of words used."""
+        # The low bits of one counter serve every ring whose depth is a power of two.
+        is_binary = not plan.depth & plan.depth - 1
+        modulus = max(d for d in self._depths if not d & d - 1) if is_binary else plan.depth
+        if (kind, modulus) not in self._counters:
+            intake, jump = self._control.intake, self._control.arrivals.frame_step
+            first = -jump % modulus if kind == "newest" else 0
+            count = Signal(range(modulus), name=f"{kind}_mod{modulus}", init=first)
+            following = stepped(count, 1, modulus)
+            if kind == "newest" and jump > 1:
+                following = Mux(intake.is_first_channel, stepped(count, jump, modulus), following)
+            with self._m.If(intake.taken if kind == "arrived" else self._control.start):
+                self._m.d.sync += count.eq(following)
+            self._counters[kind, modulus] = count
+        return self._counters[kind, modulus]

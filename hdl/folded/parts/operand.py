@@ -1,0 +1,125 @@
+"""From whole words to what one multiplier port can take."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..schedule.microcode import Window
+from .words import field, plus_carry, selected, top_aligned
+
+
+class PreAdder(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+    """The sum or the difference of two words that are aligned at their top, one clock later.
+
+    Parameters
+    ----------
+    word_bits, mirror_bits : int
+        The adder is only as wide as the mirror.
+
+    Members
+    -------
+    word : In(word_bits)
+    mirror : In(mirror_bits)
+    subtract : In(1)
+    total : Out
+        One bit longer than the longer of the two.
+    """
+
+    latency = 1
+
+    def __init__(self, word_bits: int, mirror_bits: int) -> None:
+        super().__init__(
+            {
+                "word": In(word_bits),
+                "mirror": In(mirror_bits),
+                "subtract": In(1),
+                "total": Out(max(word_bits, mirror_bits) + 1),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        word, bits = top_aligned(self.word, len(self.total) - 1), len(self.mirror) + 1
+        below = len(self.total) - bits
+        mirror = field(self.mirror, 0, bits) ^ self.subtract.replicate(bits)
+        total = Signal.like(self.total, name="pair", reset_less=True)
+        upper = plus_carry(field(word, below, bits), mirror, self.subtract)
+        m.d.sync += total.eq(Cat(word[:below], upper))
+        m.d.comb += self.total.eq(total)
+        return m
+
+
+class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+    """One window of a word, perhaps rounded to odd first, one clock later.
+
+    Parameters
+    ----------
+    word_bits : int
+    top : int
+        The position of the word's sign bit.
+    windows : sequence of Window
+    cuts : sequence of int
+        The positions at which the word can be rounded to odd.
+    port_bits : int
+        Of the multiplier's port.
+
+    Members
+    -------
+    word : In(word_bits)
+    window : In
+        An index into `windows`.
+    cut : In
+        0 for none, or else one more than an index into `cuts`.
+    zero : In(1)
+    operand : Out(signed(port_bits))
+    """
+
+    latency = 1
+
+    def __init__(
+        self,
+        word_bits: int,
+        top: int,
+        windows: Sequence[Window],
+        cuts: Sequence[int],
+        port_bits: int,
+    ) -> None:
+        self._low, self._windows, self._cuts = top + 1 - word_bits, windows, cuts
+        super().__init__(
+            {
+                "word": In(word_bits),
+                "window": In(range(max(len(windows), 2))),
+                "cut": In(range(max(len(cuts) + 1, 2))),
+                "zero": In(1),
+                "operand": Out(signed(port_bits)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        bits: list[Value] = list(self.word)
+        for number, cut in enumerate(self._cuts, 1):
+            # Below its window nothing is read, so the bits there need not be cleared.
+            lowest = max(window.low for window in self._windows if window.low <= cut)
+            place, is_cut = cut - self._low, self.cut == number
+            for below in range(max(lowest - self._low, 0), place):
+                bits[below] = bits[below] & ~is_cut
+            bits[place] = bits[place] | is_cut & self.word[:place].any()
+        word = Signal.like(self.word, name="rounded_word")
+        m.d.comb += word.eq(Cat(bits) if self._cuts else self.word)
+
+        port = len(self.operand)
+        options = [
+            field(word, window.low - self._low, port)
+            if window.is_signed
+            else Cat(field(word, window.low - self._low, port - 1), Const(0, 1))
+            for window in self._windows
+        ]
+        chunk = Signal.like(self.operand, name="chunk", reset_less=True)
+        m.d.sync += chunk.eq(Mux(self.zero, 0, selected(self.window, options)))
+        m.d.comb += self.operand.eq(chunk)
+        return m

@@ -1,0 +1,48 @@
+"""Wiring for words that are aligned at their top, and the multiplexer that chooses among them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from amaranth.hdl import Cat, Const, Mux, Value
+
+
+def selected(index: Value, options: Sequence[Value]) -> Value:
+    """`options[index]`, as a tree of multiplexers. An index out of range gives one of them too."""
+    level = list(options)
+    for bit in index[: (len(level) - 1).bit_length()]:
+        pairs = [Mux(bit, level[k + 1], level[k]) for k in range(0, len(level) - 1, 2)]
+        level = pairs + level[2 * len(pairs) :]
+    return level[0]
+
+
+def field(word: Value, low: int, bits: int) -> Value:
+    """Some bits of a signed word, which goes on with zeros below and with its sign above.
+
+    Parameters
+    ----------
+    word : Value
+    low : int
+        The index of the lowest bit to take. It may lie outside the word.
+    bits : int
+        How many to take.
+
+    Returns
+    -------
+    Value
+        Unsigned, of `bits` bits.
+    """
+    zeros = min(max(-low, 0), bits)
+    inside = word[min(max(low, 0), len(word)) : min(max(low + bits, 0), len(word))]
+    parts = [Const(0, zeros), inside, word[-1].replicate(bits - zeros - len(inside))]
+    return Cat(part for part in parts if len(part))
+
+
+def top_aligned(word: Value, bits: int) -> Value:
+    """The word's top `bits` bits, padded below with zeros."""
+    return field(word, len(word) - bits, bits)
+
+
+def plus_carry(first: Value, second: Value, carry: Value) -> Value:
+    """The sum of two words of one width and a carry, wrapped to that width, in one carry chain."""
+    return (Cat(Const(1, 1), first) + Cat(carry, second))[1 : len(first) + 1]

@@ -1,0 +1,137 @@
+"""The programmed core: any graph, on a few multiply-accumulate units that follow a program."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from amaranth.hdl import Const, Mux, Signal, Value
+
+from ...fixedpoint.graph import INPUT, OUTPUT, Graph
+from ..common.core import Core
+from ..common.counters import Gate
+from .control import Control
+from .memories import Memories
+from .parts.words import field, top_aligned
+from .schedule.plan import Plan
+from .schedule.timetable import (
+    MIRROR,
+    MOST_READ_CLOCKS,
+    OPERAND,
+    RELAY,
+    Access,
+    ReadPort,
+    fewest_read_clocks,
+)
+from .unit import Unit
+
+
+class ProgrammedCore(Core):
+    """Works through a program for each frame, with its signals in RAM and its constants in ROM.
+
+    After reset it takes no input until it has cleared its RAMs.
+
+    Parameters
+    ----------
+    graph : Graph
+    plan : Plan
+        As `best_plan` gives it for the graph.
+    """
+
+    def __init__(self, graph: Graph, plan: Plan) -> None:
+        super().__init__(graph)
+        self._plan = plan
+        self._control = control = Control(self, plan.arrivals, plan.hardware.chip)
+        self._memories = Memories(control, (m for own in plan.memories.values() for m in own))
+        self._accesses: dict[ReadPort, list[Access]] = defaultdict(list)
+        for access in plan.traffic.accesses:
+            self._accesses[access.port].append(access)
+
+        units = [Unit(control, f"unit{k}", code, plan.finish) for k, code in enumerate(plan.units)]
+        self._results = {number: unit.result for number, unit in enumerate(units)}
+        words = {port: self._word(port) for port in plan.memories}
+        self._results |= {port.unit: word for port, word in words.items() if port.role == RELAY}
+        for port, word in words.items():
+            self._read_port(port, word)
+        for number, unit in enumerate(units):
+            own = {port.role: word for port, word in words.items() if port.unit == number}
+            unit.connect(own, self._memories.clearing)
+        self._output(graph)
+        control.finish(plan.spare_blocks)
+
+        period = plan.arrivals.period
+        self.products = sum(len(code.tiles) for code in plan.units) / plan.arrivals.frame
+        # A clock to count the word, and one to start its frame.
+        self.latency = plan.traffic.writes[OUTPUT][1] + 2
+        self.in_flight = self.latency // period + 1
+
+    def _word(self, port: ReadPort) -> Signal:
+        bits = max(memory.bits for memory in self._plan.memories[port])
+        return Signal(bits, name=_port_name(port), reset_less=True)
+
+    def _read_port(self, port: ReadPort, word: Signal) -> None:
+        """Build the port's memories, and drive `word` from them."""
+        plan, memories, name = self._plan, self._plan.memories[port], _port_name(port)
+        # A register follows a block RAM, and a choice among several RAMs.
+        is_slow = len(memories) > 1 or memories[0].price.blocks > 0
+        latency = MOST_READ_CLOCKS if is_slow else fewest_read_clocks(port)
+        extra = max(latency - 1, 0)
+        sources: dict[int, Value] = {}
+        for number, memory in enumerate(memories):
+            reads = {
+                access.clock - extra: memory.offsets[access.read.signal]
+                - access.read.age * plan.arrivals.channels * memory.rotates
+                for access in self._accesses[port]
+                if access.read.signal in memory.offsets
+            }
+            writes = None
+            if INPUT not in memory.offsets:
+                writers = {plan.traffic.writes[s]: offset for s, offset in memory.offsets.items()}
+                writes = {c: (offset, self._results[unit]) for (unit, c), offset in writers.items()}
+            data = self._memories.ram(
+                f"{name}_ram{number}",
+                memory,
+                reads,
+                writes,
+                counts_words=writes is None,
+                is_registered=latency > 0,
+            )
+            sources |= dict.fromkeys(reads, top_aligned(data, len(word)))
+        chosen = self._control.choose(f"{name}_ram", sources)
+        if extra:
+            self.m.d.sync += word.eq(Mux(self._is_zero(port), 0, chosen))
+        else:
+            self.m.d.comb += word.eq(chosen)
+
+    def _is_zero(self, port: ReadPort) -> Value:
+        """When the port's register must load zero."""
+        if port.role == RELAY:
+            return self._memories.clearing
+        if port.role != MIRROR:
+            return Const(0)
+        paired = {access.clock for access in self._accesses[port]}
+        products = self._accesses[ReadPort(port.unit, OPERAND)]
+        is_single = Signal(name=f"{_port_name(port)}_unused")
+        singles = {access.clock - 1: access.clock not in paired for access in products}
+        self._control.drive(is_single, is_single.name, singles)
+        return is_single
+
+    def _output(self, graph: Graph) -> None:
+        control, plan = self._control, self._plan
+        number, clock = plan.traffic.writes[OUTPUT]
+        result, bits = self._results[number], len(self.o.payload)
+        lowest = len(result) - plan.widths[OUTPUT]
+        # Where frames are shorter than the decimation, only some give an output.
+        is_wanted = control.is_open_next(Gate(graph.decimation, 0, 1))
+        wanted = Signal(name="is_output_wanted")
+        with self.m.If(control.start):
+            self.m.d.sync += wanted.eq(is_wanted)
+        is_due = control.strobe("output", [clock - 1])
+        if graph.decimation > plan.arrivals.frame:
+            is_due &= control.of_frame(wanted, clock - 1)
+        self.m.d.sync += self.o.valid.eq(is_due)
+        self.m.d.comb += self.o.payload.eq(field(result, lowest, bits))
+        self.m.d.comb += self.promised.eq(control.start & is_wanted)
+
+
+def _port_name(port: ReadPort) -> str:
+    return f"relay{port.unit}" if port.role == RELAY else f"unit{port.unit}_{port.role}"

@@ -1,0 +1,1 @@
+"""What a folded core does in each clock, worked out as plain data and without Amaranth."""
