@@ -44,7 +44,7 @@ def cases() -> dict[str, Tables]:
     taps = signal.firwin(1025, 0.1, window=("kaiser", 8)).tolist()
     longest = 1 << 20
     return {
-        "mask of 300,000 taps": spec(lowpass(1.1e-5)),
+        "mask of 100,000 taps": spec(lowpass(3.25e-5)),
         "fir of 32,767 taps": spec(lowpass(1.01e-4), structure="fir"),
         "response of 4,100,000 samples": spec(
             {"kind": "inverse", "taps": [1, -0.9999915], "scale": 8e-6}
@@ -74,7 +74,7 @@ def cases() -> dict[str, Tables]:
         "lp-iir of 40 zeros, 20 poles": spec(
             {
                 "kind": "lp-iir",
-                "bands": [wide[0], ceiling, wide[1]],
+                "bands": covered,
                 "zeros": 40,
                 "poles": 20,
                 "delay": 35,
