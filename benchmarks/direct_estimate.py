@@ -10,7 +10,7 @@ from scipy import signal
 from fewtaps.flow import Spec, design_filter
 from fewtaps.flow.search.baseline import DirectPlans
 
-COUNT = 60
+COUNT = 35
 KINDS = ("lowpass", "highpass", "bandpass", "bandstop", "halfband", "decimator", "taps")
 
 
