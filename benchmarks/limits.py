@@ -44,6 +44,9 @@ def cases() -> dict[str, Tables]:
     taps = signal.firwin(1025, 0.1, window=("kaiser", 8)).tolist()
     longest = 1 << 20
     return {
+        "spec file of 11,000 taps": spec(
+            {"kind": "file", "taps": signal.firwin(11_000, 0.1).tolist(), "tolerance": 1e-4}
+        ),
         "mask of 100,000 taps": spec(lowpass(3.25e-5)),
         "fir of 32,767 taps": spec(lowpass(1.01e-4), structure="fir"),
         "response of 4,100,000 samples": spec(

@@ -85,7 +85,7 @@ class PrototypeSource:
             True if it should be tried only when all else fails.
         """
         if self._competes_with_fit:
-            return zeros_in_series or self.is_slow()
+            return zeros_in_series or self.is_slow() or self.pole_count() > _QUICK_FACTORED
         if self.context.request.decimation > 1:  # then the factors may win, however many
             return self.is_slow()
         # The factors grow in number with the length, and with the poles.
