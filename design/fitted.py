@@ -18,6 +18,7 @@ from .equiripple import estimate_length
 from .errors import BadInputError, DesignError
 from .exponentials import MAX_SAMPLES
 from .fit import Fit
+from .fitted_goal import Gain
 from .fitted_model import Exponential, Modal
 from .fitted_refine import refine
 from .fitted_start import Start, mask_start, match_start
@@ -40,14 +41,18 @@ _LEAST_REACH, _REACH = 0.35, 0.9
 _MORE_ORDERS, _FEWER_ORDERS = 8, 2
 
 
-def fitted_tiirs(target: Target, *, max_delay: float | None) -> Iterator[Design]:
+def fitted_tiirs(
+    target: Target, *, max_delay: float | None, behind: Gain | None = None
+) -> Iterator[Design]:
     """Up to two designs that keep to the target within `max_delay`; none where no fit is found.
 
     A design for a `Match` has that filter's own delay, or less if `max_delay` demands it.
+    `behind` gives the gain at each frequency of a filter in series, such as the other stages of
+    a chain; a mask then holds for the two together.
     """
     if max_delay is not None and not max_delay >= 0:
         raise BadInputError(f"max_delay must not be negative, not {max_delay}")
-    start = _start(target, math.inf if max_delay is None else max_delay)
+    start = _start(target, math.inf if max_delay is None else max_delay, behind)
     if start is None or not start.is_promising or not start.order:
         return
 
@@ -76,7 +81,7 @@ def fitted_tiirs(target: Target, *, max_delay: float | None) -> Iterator[Design]
             yield start.design(model)
 
 
-def _start(target: Target, max_delay: float) -> Start | None:
+def _start(target: Target, max_delay: float, behind: Gain | None) -> Start | None:
     if not isinstance(target, Mask):
         is_in_range = _SHORTEST <= len(target.impulse) <= MAX_SAMPLES
         return match_start(target, max_delay, _HEAD) if is_in_range else None
@@ -84,7 +89,7 @@ def _start(target: Target, max_delay: float) -> Start | None:
     reach = int(min(max_delay, _REACH * length, MAX_SAMPLES))
     if not target.linear_phase or length < _SHORTEST or reach < _LEAST_REACH * length:
         return None
-    return mask_start(target, reach, _HEAD)
+    return mask_start(target, reach, _HEAD, behind)
 
 
 def _price(model: Modal) -> float:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -19,6 +20,9 @@ _GROWTH = 0.05
 """Away from an edge or a pole, probes stand this share of their distance apart."""
 
 _MOST_ADDED = 80
+
+Gain = Callable[[Floats], Floats]
+"""From frequencies, in cycles a sample, to the magnitude of another filter there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,11 @@ class Probes:
         over = np.maximum(np.abs(response) - self.wanted.real, 0)
         return np.where(self.is_ceiling, over, np.abs(response - self.wanted)) / self.allowed
 
+    def over(self, gain: Gain) -> Probes:
+        """The probes for a response that will be multiplied by `gain`."""
+        gains = gain(self.frequencies)
+        return replace(self, wanted=self.wanted / gains, allowed=self.allowed / gains)
+
     def joined(self, other: Probes) -> Probes:
         """These probes, then the others."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -52,10 +61,13 @@ class Goal:
     """The target, for responses that reach up to `reach` samples from `centre`.
 
     `centre` is a time in the impulse response of a `Match`. A mask has no use for it.
+    With `behind`, a mask holds for the response times that gain.
     """
 
-    def __init__(self, target: Target, reach: float, centre: float = 0) -> None:
-        self.target, self.reach = target, reach
+    def __init__(
+        self, target: Target, reach: float, centre: float = 0, behind: Gain | None = None
+    ) -> None:
+        self.target, self.reach, self._behind = target, reach, behind
         self.lag = 0.0 if isinstance(target, Mask) else target.delay - centre
         span = reach if isinstance(target, Mask) else max(centre, len(target.impulse) - centre)
         self._size = 2 * scipy.fft.next_fast_len(
@@ -64,6 +76,8 @@ class Goal:
         bins = np.asarray(scipy.fft.rfftfreq(self._size), dtype=np.float64)
         if isinstance(target, Mask):
             self._bins, self._edges = _of_mask(target, bins), _of_mask(target, target.edges)
+            if behind is not None:
+                self._bins, self._edges = self._bins.over(behind), self._edges.over(behind)
         else:
             wanted = response_grid(target.impulse, self._size, centre)
             self._bins = Probes(bins, wanted, target.allowance(bins), np.zeros(len(bins), bool))
@@ -107,6 +121,8 @@ class Goal:
 
     def verdict(self, model: Modal) -> float:
         """The target's own measure of the usage, which also sees between the bins."""
+        if self._behind is not None:  # only the caller can judge the product between the bins
+            return self.check(model, math.inf)[0]
         impulse, centre = model.sampled()
         return self.target.usage(impulse, centre + self.lag, fine=False)
 

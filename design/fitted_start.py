@@ -13,7 +13,7 @@ import scipy
 from .arrays import Floats
 from .equiripple import estimate_length
 from .exponentials import HankelSvd
-from .fitted_goal import Goal
+from .fitted_goal import Gain, Goal
 from .fitted_model import Exponential, Modal
 from .fitted_refine import MOST_GROWTH
 from .mask import Mask
@@ -107,7 +107,7 @@ class Start:
         return self.with_taps(model, head, 0)
 
 
-def mask_start(mask: Mask, reach: int, head: int) -> Start:
+def mask_start(mask: Mask, reach: int, head: int, behind: Gain | None = None) -> Start:
     """From a window design, in which each transition has the window that fills it."""
     times = np.arange(1, reach + 1)
     half = np.zeros(reach)
@@ -124,7 +124,7 @@ def mask_start(mask: Mask, reach: int, head: int) -> Start:
         step = (lower.gain - upper.gain) * cutoff * np.sinc(cutoff * times[:length])
         half[:length] += step * window
         tolerance = min(tolerance, math.sqrt(lower.deviation * upper.deviation))
-    goal = Goal(mask, reach)
+    goal = Goal(mask, reach, behind=behind)
     return Start(goal, {1: half}, first=1, mirror=1, tolerance=tolerance, head=head)
 
 

@@ -65,7 +65,7 @@ def exchange(mask: Mask, length: int, *, goal: float | None = None) -> Fit[Fir]:
         held = np.array([reference, signs, np.full(len(reference), level)])
         # Rounding can flip the sign at a band edge that is held; no frequency may enter twice.
         fresh = (peaks[2] > level) & ~np.isin(peaks[0], reference)
-        reference, signs = _alternating(np.hstack([held, peaks[:, fresh]]), len(signs))
+        reference, signs = alternating_peaks(np.hstack([held, peaks[:, fresh]]), len(signs))
         if len(reference) < held.shape[1]:
             break
     noise = _ROUNDING * mask.top_band.gain / min(band.deviation for band in mask.bands)
@@ -161,8 +161,21 @@ def _peaks(mask: Mask, taps: Floats) -> Floats:
     return np.array([frequencies, signs, signs * (values - gains) / deviations])
 
 
-def _alternating(peaks: Floats, count: int) -> tuple[Floats, Floats]:
-    """Frequencies and signs of `count` large peaks that alternate in sign."""
+def alternating_peaks(peaks: Floats, count: int) -> tuple[Floats, Floats]:
+    """Choose the next reference of an exchange.
+
+    Parameters
+    ----------
+    peaks : ndarray
+        Three rows: the position, the sign and the size of each peak of the error.
+    count : int
+        How many to keep.
+
+    Returns
+    -------
+    tuple of ndarray
+        The rising positions and the signs of up to `count` large peaks that alternate in sign.
+    """
     frequencies, signs, sizes = peaks[:, np.argsort(peaks[0])]
     runs = np.r_[0, np.flatnonzero(np.diff(signs)) + 1, len(signs)].tolist()
     kept = np.array([start + sizes[start:stop].argmax() for start, stop in pairwise(runs)])

@@ -1,0 +1,1 @@
+"""Structures: from a prototype or a target to a network in the shape of the hardware."""
