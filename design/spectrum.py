@@ -81,6 +81,33 @@ def largest_gain(error: Floats, *, fine: bool) -> float:
     return scale * peak(np.abs(scipy.fft.rfft(samples, grid_size(len(error), fine=fine))))
 
 
+def gain_on_grid(impulse: Floats, size: int, stride: int = 1) -> Floats:
+    """Sample the magnitude of a response of any length.
+
+    Parameters
+    ----------
+    impulse : ndarray
+        The impulse response.
+    size : int
+        Points around the unit circle; even.
+    stride : int
+        The spacing of its samples.
+
+    Returns
+    -------
+    ndarray
+        |H| at k / size cycles a sample, for k = 0 .. size / 2.
+    """
+    # Wrapping a response around the grid leaves its samples on that grid exact.
+    wrapped = np.bincount(np.arange(len(impulse)) * stride % size, impulse)
+    return np.asarray(np.abs(scipy.fft.rfft(wrapped, size)), dtype=np.float64)
+
+
+def fold(frequencies: Floats) -> Floats:
+    """Bring frequencies, in cycles a sample, into 0 .. 0.5, as sampling does."""
+    return np.asarray(np.abs(frequencies - np.rint(frequencies)))
+
+
 def peak(values: Floats) -> float:
     """The largest value of a smooth curve, with parabolas through the tops between samples."""
     if len(values) < 3:

@@ -77,18 +77,21 @@ def spur_usage(network: Network, target: Target) -> float:
     network : Network
         Any network.
     target : Mask or Match
-        A spur may be as large as the deepest stopband allows, or as a match's tolerance.
+        What sets the `spur_limit`.
 
     Returns
     -------
     float
-        The largest spur as a share of that; 0 for a network that does not vary in time.
+        The largest spur as a share of the limit; 0 for a network that does not vary in time.
     """
     if (path := inner_path(network)) is None:
         return 0.0
     down, period, up = path
+    return largest_spur(down.impulse(), period, up.impulse()) / spur_limit(target)
+
+
+def spur_limit(target: Target) -> float:
+    """The largest spur allowed: the level of the deepest stopband, or a match's tolerance."""
     if isinstance(target, Mask):
-        allowed = min(target.bands, key=lambda band: (band.gain, band.deviation)).deviation
-    else:
-        allowed = target.tolerance
-    return largest_spur(down.impulse(), period, up.impulse()) / allowed
+        return min(target.bands, key=lambda band: (band.gain, band.deviation)).deviation
+    return target.tolerance

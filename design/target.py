@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -95,3 +96,14 @@ class Match:
 
 
 Target = Mask | Match
+
+
+class Allowance(Protocol):
+    """All that steers the rounding of coefficients. A `Target` is one."""
+
+    @property
+    def edges(self) -> Floats:
+        """Frequencies that deserve a close look; the least allowance is at one of them."""
+
+    def allowance(self, frequencies: Floats) -> Floats:
+        """The error allowed at each frequency."""

@@ -14,12 +14,14 @@ from ..design.bisection import loosest
 from ..design.errors import BadInputError, DesignError
 from ..design.network import Block, Fir, Network, Recursive, blocks, map_blocks
 from ..design.plan import Design
-from ..design.target import Match, Target
+from ..design.spurs import spur_usage
+from ..design.target import Allowance, Match, Target
 from .direct_taps import TapRounding
 from .mode import is_lasting, split_feedback
 from .numbers import TILE
 from .refit import Refit, can_refit
 from .sensitivity import Sensitivity, sensitivities, with_poles
+from .stage_room import stage_rooms
 
 _TILE_SHARE = 0.8
 """Of the margin that the float design leaves, what may go to saving whole multiplier tiles."""
@@ -37,7 +39,7 @@ _COARSE_ERROR = 0.01
 # Rough tile counts of the operands that each kind of coefficient multiplies.
 _TAP_OPERAND, _FEED_OPERAND, _FEEDBACK_OPERAND, _REFRESHED_OPERAND = 2, 1, 2, 6
 
-_Shorten = Callable[[Floats, Floats, int], Floats]
+_Shorten = Callable[[Floats, Floats, float], Floats]
 
 
 def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> Network:
@@ -65,23 +67,22 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
     DesignError
         If the float design leaves no margin.
     """
-    if isinstance(design.network, Fir):
-        shortened_by, tile_share, resolution = (
-            _directly(design.network, target),
-            DIRECT_TILE_SHARE,
-            0.1,
-        )
-    else:
-        apply = _jointly if can_refit(design.network) else _separately
-        shortened_by, tile_share, resolution = apply(design.network, target), _TILE_SHARE, 0.4
-    fewest_tiles = 0 if isinstance(design.network, Fir) else 1
     unrounded = _significant_impulse(design.network, target)
+    if design.stages:
+        shortened_by = _stage_by_stage(design, target, len(unrounded))
+    else:
+        shortened_by = _as_a_whole(design.network, target)
+    is_direct = isinstance(design.network, Fir)
+    tile_share, resolution = (DIRECT_TILE_SHARE, 0.1) if is_direct else (_TILE_SHARE, 0.4)
+    fewest_tiles = 0 if is_direct or design.stages else 1
     used = target.usage(unrounded, design.delay, fine=False)
-    if fine := used > limit - _COARSE_ERROR:
+    # A chain's peaks beside its transitions are too lopsided for the coarse grid.
+    if fine := bool(design.stages) or used > limit - _COARSE_ERROR:
         used = target.usage(unrounded, design.delay)
+    used = max(used, spur_usage(design.network, target))
 
     def quantized(tile_price: float, bit_error: float) -> Network:
-        def shorten(values: Floats, sensitivity: Floats, operand_tiles: int) -> Floats:
+        def shorten(values: Floats, sensitivity: Floats, operand_tiles: float) -> Floats:
             price = 2**tile_price * operand_tiles
             return _shortened(values, sensitivity, price, 2**bit_error, fewest_tiles)
 
@@ -90,6 +91,8 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
     def within(usage: float, tile_price: float, bit_error: float) -> bool:
         try:
             network = quantized(tile_price, bit_error)
+            if spur_usage(network, target) > usage:
+                return False
             impulse = _significant_impulse(network, target)
             if isinstance(target, Match) and not fine:
                 return target.holds(impulse, design.delay, usage)
@@ -111,7 +114,7 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
 def pinned_coefficients(network: Network, bits: int) -> Network:
     """The network with words of `bits` bits; each row of a block shares one binary point."""
 
-    def shorten(values: Floats, _sensitivity: Floats, _operand_tiles: int) -> Floats:
+    def shorten(values: Floats, _sensitivity: Floats, _operand_tiles: float) -> Floats:
         mantissas, exponents = np.frexp(values)
         free = (np.abs(mantissas) == 0.5) | (values == 0)
         if free.all():
@@ -161,7 +164,41 @@ def _significant_impulse(network: Network, target: Target) -> Floats:
     return impulse[: len(impulse) - cut]
 
 
-def _directly(fir: Fir, target: Target) -> Callable[[_Shorten], Network]:
+def _as_a_whole(network: Network, target: Allowance) -> Callable[[_Shorten], Network]:
+    if isinstance(network, Fir):
+        return _directly(network, target)
+    return (_jointly if can_refit(network) else _separately)(network, target)
+
+
+def _stage_by_stage(design: Design, target: Target, length: int) -> Callable[[_Shorten], Network]:
+    """Each stage at its own rate. A tile is worth the more error the more often it is used."""
+    rooms = stage_rooms(design, target, length)
+    stages = [(_as_a_whole(room.network, room), room) for room in rooms]
+    given = list(blocks(design.network))
+    bypass = given[: len(given) - sum(1 for room in rooms for _ in blocks(room.network))]
+
+    def apply(shorten: _Shorten) -> Network:
+        def at_rate(uses: float, values: Floats, sensitivity: Floats, operand: float) -> Floats:
+            return shorten(values, sensitivity, uses * operand)
+
+        found = list(map(partial(_with_short_gain, shorten, target), bypass))
+        for shortened_by, room in stages:
+            found += blocks(shortened_by(partial(at_rate, room.uses)))
+        remaining = iter(found)
+        return map_blocks(
+            design.network, lambda old: replace(next(remaining), stride=old.stride, delay=old.delay)
+        )
+
+    return apply
+
+
+def _with_short_gain(shorten: _Shorten, target: Target, bypass: Block) -> Block:
+    """The path around a chain, whose error shows at every frequency."""
+    sensitivity = np.full(len(bypass.taps), 1 / target.allowance(target.edges).min())
+    return Fir(shorten(bypass.taps, sensitivity, _TAP_OPERAND))
+
+
+def _directly(fir: Fir, target: Allowance) -> Callable[[_Shorten], Network]:
     rounding = TapRounding(fir.impulse()[fir.delay :], target)
 
     def apply(shorten: _Shorten) -> Network:
@@ -171,11 +208,11 @@ def _directly(fir: Fir, target: Target) -> Callable[[_Shorten], Network]:
     return apply
 
 
-def _separately(network: Network, target: Target) -> Callable[[_Shorten], Network]:
+def _separately(network: Network, target: Allowance) -> Callable[[_Shorten], Network]:
     return partial(_apply, network, sensitivities(network, target))
 
 
-def _jointly(network: Network, target: Target) -> Callable[[_Shorten], Network]:
+def _jointly(network: Network, target: Allowance) -> Callable[[_Shorten], Network]:
     refit = Refit(network, target)
     sensitivity = refit.feedback_sensitivities()
 

@@ -14,7 +14,7 @@ import scipy
 
 from ..design.arrays import Floats
 from ..design.spectrum import grid_size, response_grid
-from ..design.target import Match, Target
+from ..design.target import Allowance, Match
 from .refit import room
 
 _MOST_JOINT = 200
@@ -34,11 +34,11 @@ class TapRounding:
     ----------
     taps : ndarray
         The float taps. Those of one magnitude keep one, so that they can share a pre-adder.
-    target : Mask or Match
+    target : Allowance
         What gives the room for error at each frequency.
     """
 
-    def __init__(self, taps: Floats, target: Target) -> None:
+    def __init__(self, taps: Floats, target: Allowance) -> None:
         self._signs = np.sign(taps)
         self._sizes, self._groups = np.unique(np.abs(taps), return_inverse=True)
         least = float(target.allowance(target.edges).min())

@@ -16,7 +16,7 @@ from ..design.arrays import Complexes, Floats, unit_delay
 from ..design.mask import Mask
 from ..design.network import Block, Fir, Network, Parallel, Recursive, Series, blocks, map_blocks
 from ..design.pole_grid import pole_grid
-from ..design.target import Target
+from ..design.target import Allowance
 from .numbers import Constant
 from .sensitivity import feedback_slopes
 
@@ -46,7 +46,7 @@ def can_refit(network: Network) -> bool:
 class Refit:
     """An additive network's float response, which its rounded versions are fitted to."""
 
-    def __init__(self, network: Network, target: Target) -> None:
+    def __init__(self, network: Network, target: Allowance) -> None:
         self._network = network
         self._frequencies = _probes(network, target)
         self._wanted = self._total(network)
@@ -146,12 +146,12 @@ def _peaks(stacked: Floats) -> Floats:
     return np.asarray(np.hypot(*np.split(stacked, 2)).max(axis=0))
 
 
-def room(target: Target, frequencies: Floats, gains: Floats) -> Floats:
+def room(target: Allowance, frequencies: Floats, gains: Floats) -> Floats:
     """Find how far a response may move at each frequency.
 
     Parameters
     ----------
-    target : Mask or Match
+    target : Allowance
         What the response is judged against.
     frequencies : ndarray
         In cycles a sample.
@@ -171,7 +171,7 @@ def room(target: Target, frequencies: Floats, gains: Floats) -> Floats:
     return np.where(np.any(inside, axis=0), allowed, np.maximum(allowed, below))
 
 
-def _probes(network: Network, target: Target) -> Floats:
+def _probes(network: Network, target: Allowance) -> Floats:
     poles, taps = [], 1
     for block in blocks(network):
         if isinstance(block, Fir):

@@ -14,7 +14,7 @@ import scipy
 
 from ..design.arrays import Complexes, Floats
 from ..design.network import Block, Fir, Network, Parallel, Recursive, Series, blocks
-from ..design.target import Target
+from ..design.target import Allowance
 
 _SHORT = 8
 """A factor with more taps than this has no notch worth seeking out."""
@@ -43,7 +43,7 @@ def with_poles(block: Recursive, a: Floats) -> Recursive:
     return replace(moved, b=np.linalg.lstsq(basis, block.taps)[0].astype(np.float64))
 
 
-def sensitivities(network: Network, target: Target) -> list[Sensitivity]:
+def sensitivities(network: Network, target: Allowance) -> list[Sensitivity]:
     """One for each block, in signal order. FIR taps of one magnitude get one figure."""
     frequencies = _probes(network, target)
     scale = 1 / target.allowance(frequencies)
@@ -100,7 +100,7 @@ def _surroundings(
             yield network, outer
 
 
-def _probes(network: Network, target: Target) -> Floats:
+def _probes(network: Network, target: Allowance) -> Floats:
     """A coarse grid, and the images of each block's peaks and notches near points on it."""
     anchors = np.r_[np.linspace(0, 0.5, 9), target.edges]
     probes = [np.linspace(0, 0.5, 257), target.edges]

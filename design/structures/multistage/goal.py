@@ -112,11 +112,6 @@ class ChainGoal:
         )
 
 
-def fold(frequencies: Floats) -> Floats:
-    """Bring frequencies, in cycles a sample, into 0 .. 0.5, as sampling does."""
-    return np.asarray(np.abs(frequencies - np.rint(frequencies)))
-
-
 def chain_goals(target: Target, *, is_round_trip: bool) -> list[ChainGoal]:
     """List the ways in which a chain can meet a target.
 

@@ -17,7 +17,7 @@ import scipy
 from ...arrays import Floats
 from ...mask import NYQUIST
 from ...network import check_length
-from .goal import fold
+from ...spectrum import fold, gain_on_grid
 from .request import ChainRequest
 from .stage_filters import (
     StageFilter,
@@ -138,9 +138,7 @@ class _Chain:
                 found = fir_filter(step, goal, around, odd_only=self._needs_odd_length(index))
         self.filters[index], self._steps[index] = found, replace(step, size=found.size)
         impulse = found.network.impulse() / found.unit
-        # Wrapping the response around the grid leaves its samples on that grid exact.
-        spread = np.bincount(np.arange(len(impulse)) * step.stride % self._size, impulse)
-        self._gains[index] = np.abs(scipy.fft.rfft(spread, self._size))
+        self._gains[index] = gain_on_grid(impulse, self._size, step.stride)
 
     def _weights_in_stopbands(self) -> Floats:
         """The usage for a gain of 1 at each frequency outside the span, and 0 inside it."""

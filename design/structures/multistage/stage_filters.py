@@ -15,7 +15,8 @@ from ...lookahead import with_lookahead
 from ...mask import NYQUIST
 from ...network import Cic, Fir, Network
 from ...plan import Pole
-from .goal import ChainGoal, fold
+from ...spectrum import fold
+from .goal import ChainGoal
 from .minimax import MAX_STAGE_TAPS, Corridor, shortest_within
 from .sizes import MAX_CIC_ORDER, ROUGH_DEVIATION
 from .steps import Step, StepKind
