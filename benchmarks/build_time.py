@@ -7,7 +7,7 @@ from pathlib import Path
 from common import example, measure_command, print_table
 
 from fewtaps.flow import Spec
-from fewtaps.flow.header import spec_lines
+from fewtaps.flow.folder.header import spec_lines
 
 
 def timed(spec: Spec, folder: Path) -> tuple[float, float]:

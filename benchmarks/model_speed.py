@@ -9,7 +9,7 @@ from common import example, print_table
 from scipy import signal
 
 from fewtaps.fixedpoint import Format, Graph
-from fewtaps.fixedpoint.graph import INPUT, OUTPUT, Sum, Tap
+from fewtaps.fixedpoint.core.graph import INPUT, OUTPUT, Sum, Tap
 from fewtaps.flow import design_filter
 
 PRODUCTS_PER_SECTION = 5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..design.errors import BadInputError
+from ..design.core.errors import BadInputError
 from ..hdl.chips import ECP5, ICE40, XC7, ChipFamily
 
 

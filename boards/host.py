@@ -8,8 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ..design.errors import BadInputError, FewtapsError
-from ..fixedpoint.graph import Graph
+from ..design.core.errors import BadInputError, FewtapsError
+from ..fixedpoint.core.graph import Graph
 from ..sim.model import Words
 from .framing import BAUD, BUFFER_BYTES, LAST, LAST_BITS, LEADING_BITS, MARK, RESET, bytes_per_word
 from .tools import require

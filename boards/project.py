@@ -9,7 +9,7 @@ from typing import Any
 from amaranth.hdl import Elaboratable, Module
 from amaranth.lib import io
 
-from ..fixedpoint.graph import Graph
+from ..fixedpoint.core.graph import Graph
 from .catalogue import Board
 from .framing import BAUD
 from .serial_filter import SerialFilter

@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
-from ..fixedpoint.graph import Graph
+from ..fixedpoint.core.graph import Graph
 from ..hdl.common.arithmetic import resized
 from ..hdl.common.counters import counter
 from ..hdl.declarations import stream_ports

@@ -1,34 +1,34 @@
 """The design stage: from requirements to a float design. Frequencies are in cycles a sample."""
 
 from . import windows
-from .cascade import hybrid, second_order_sections, serial_cascade
-from .direct import direct_fir
-from .elliptic import elliptic
-from .equiripple import equiripple, shortest_fir
-from .errors import BadInputError, DesignError, FewtapsError
-from .exponentials import fit_exponentials
-from .factor_bounds import reconstruction_error_bound, relative_error_bound
-from .fir_to_iir import fir_to_iir, hankel_singular_values, reduce_iir, smallest_iir
-from .fit import Fit
-from .fitted import fitted_tiirs
-from .flat import FlatStep, flat_design, flat_filter, staircase
-from .inverse import inverse
-from .lp_bands import LpBand
-from .lp_constrained import constrained_fir
-from .lp_fir import lp_fir
-from .lp_iir import lp_iir
-from .mask import Band, Mask
-from .network import Fir
-from .operations import operation_counts
-from .parallel_cascade import parallel_cascade
-from .plan import Design, Prototype
-from .qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
-from .rational import Rational
-from .reduction import reduce_poles
-from .response_fit import fit_frequency_response, fit_impulse_response
-from .shape import Shape, shape_design
-from .target import Match
-from .tiir import additive_tiir, squared_tiir
+from .core.errors import BadInputError, DesignError, FewtapsError
+from .core.fit import Fit
+from .core.mask import Band, Mask
+from .core.network import Fir
+from .core.operations import operation_counts
+from .core.plan import Design, Prototype
+from .core.rational import Rational
+from .core.target import Match
+from .methods.elliptic import elliptic
+from .methods.equiripple import equiripple, shortest_fir
+from .methods.flat import FlatStep, flat_design, flat_filter, staircase
+from .methods.inverse import inverse
+from .methods.lp.bands import LpBand
+from .methods.lp.constrained import constrained_fir
+from .methods.lp.fir import lp_fir
+from .methods.lp.iir import lp_iir
+from .methods.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
+from .methods.shape import Shape, shape_design
+from .reduction.exponentials import fit_exponentials
+from .reduction.fir_to_iir import fir_to_iir, hankel_singular_values, reduce_iir, smallest_iir
+from .reduction.poles import reduce_poles
+from .reduction.response_fit import fit_frequency_response, fit_impulse_response
+from .structures.cascade import hybrid, second_order_sections, serial_cascade
+from .structures.direct import direct_fir
+from .structures.factor_bounds import reconstruction_error_bound, relative_error_bound
+from .structures.fitted.search import fitted_tiirs
+from .structures.parallel_cascade import parallel_cascade
+from .structures.tiir import additive_tiir, squared_tiir
 
 __all__ = [
     "BadInputError",

@@ -16,11 +16,11 @@ from fractions import Fraction
 import numpy as np
 from numpy.polynomial.polynomial import polypow, polyval
 
-from .arrays import Floats, real_vector, unit_delay
-from .checks import check_count
-from .errors import BadInputError, DesignError
-from .mask import NYQUIST
-from .network import MAX_LENGTH, Fir, Network, Parallel, Recursive, Series
+from .core.arrays import Floats, real_vector, unit_delay
+from .core.checks import check_count
+from .core.errors import BadInputError, DesignError
+from .core.mask import NYQUIST
+from .core.network import MAX_LENGTH, Fir, Network, Parallel, Recursive, Series
 
 MAX_DEGREE = 12
 """The highest degree of a polynomial response."""

@@ -12,14 +12,14 @@ from functools import cache
 
 import numpy as np
 
-from ..design.arrays import Floats, overlay
-from ..design.network import convolve
-from .bound import dropped_bits, leftovers
-from .gains import Gains, paths_into
-from .graph import INPUT, OUTPUT, Sum
-from .mode import Mode
-from .numbers import Rounding
-from .quantize import Quantized
+from ..design.core.arrays import Floats, overlay
+from ..design.core.network import convolve
+from .analysis.bound import dropped_bits, leftovers
+from .analysis.gains import Gains, paths_into
+from .core.graph import INPUT, OUTPUT, Sum
+from .core.numbers import Rounding
+from .lowering.mode import Mode
+from .quantizer import Quantized
 
 _Entry = tuple[str, int, float]
 """An error enters this node, after this delay, times this weight."""

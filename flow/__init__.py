@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .building import Filter, design_filter
+    from .folder.stored import BuildFolder
     from .spec.document import Spec
-    from .stored import BuildFolder
     from .sweep.points import explore
 
 __all__ = ["BuildFolder", "Filter", "Spec", "design_filter", "explore"]
 
 _HOMES = {
-    "BuildFolder": "stored",
+    "BuildFolder": "folder.stored",
     "Filter": "building",
     "Spec": "spec.document",
     "design_filter": "building",

@@ -9,23 +9,23 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..design.arrays import Floats
-from ..design.plan import Design
-from ..design.qmf import in_step
-from ..fixedpoint.graph import Graph
-from ..fixedpoint.quantize import Quantized
+from ..design.core.arrays import Floats
+from ..design.core.plan import Design
+from ..design.methods.qmf import in_step
+from ..fixedpoint.core.graph import Graph
+from ..fixedpoint.quantizer import Quantized
 from ..hdl.declarations import all_ports, vhdl_component
 from ..hdl.export.verilog import Verilog, to_verilog
 from ..hdl.filter import StreamFilter
 from ..hdl.names import check_name_suits_tools
 from ..sim.model import Model
 from ..sim.verification.driver import testbench_files
-from . import design_file
-from .design_file import DesignFile
 from .files.export import coe_text, csv_text, mif_text
-from .folder import check_writable, replace_files
-from .header import spec_lines, verilog_header
-from .ownership import earlier_files
+from .folder import design_file
+from .folder.design_file import DesignFile
+from .folder.header import spec_lines, verilog_header
+from .folder.ownership import earlier_files
+from .folder.replacing import check_writable, replace_files
 from .report.contents import report_of
 from .report.figures import Record
 from .search.candidate import Candidate

@@ -13,15 +13,15 @@ from ..boards.host import Link, open_port
 from ..boards.project import Source
 from ..boards.synthesis import Synthesis, synthesize
 from ..boards.timing import CriticalPath, PathEnd
-from ..design.errors import BadInputError
+from ..design.core.errors import BadInputError
 from ..hdl.chips import RESOURCES
 from ..hdl.options import Hardware
 from .files.text import read_text
-from .folder import check_writable, replace_files
-from .ownership import SYNTH_FILE, synthesized_files
+from .folder.ownership import SYNTH_FILE, synthesized_files
+from .folder.replacing import check_writable, replace_files
+from .folder.stored import BuildFolder
 from .report.figures import Record
 from .search.choice import Progress
-from .stored import BuildFolder
 
 
 def synthesize_folder(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..design.errors import BadInputError
+from ..design.core.errors import BadInputError
 
 RESOURCES = {"luts": "LUTs", "ffs": "flip-flops", "dsps": "DSP blocks", "brams": "block RAMs"}
 """What is counted on every chip: the key in reports, and the name in messages."""

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ..fixedpoint.cost import cost_of
-from ..fixedpoint.graph import Graph
+from ..fixedpoint.core.cost import cost_of
+from ..fixedpoint.core.graph import Graph
 from .common.core import Core
 from .folded.fir_core import FirCore
 from .folded.programmed_core import ProgrammedCore

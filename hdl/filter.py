@@ -6,7 +6,7 @@ from amaranth.hdl import Module, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..fixedpoint.graph import Graph
+from ..fixedpoint.core.graph import Graph
 from .choice import choose_core
 from .common.stream_shell import StreamShell
 from .options import Hardware

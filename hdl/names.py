@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..design.errors import BadInputError
+from ..design.core.errors import BadInputError
 
 MAX_NAME_LENGTH = 64
 

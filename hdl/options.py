@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..design.checks import check_count
+from ..design.core.checks import check_count
 from .chips import ECP5, ChipFamily, family_named
 
 MAX_CHANNELS = 256

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fewtaps.design.cascade import serial_cascade
-from fewtaps.design.factor_bounds import reconstruction_error_bound, relative_error_bound
-from fewtaps.design.factors import pole_factors
-from fewtaps.design.inverse import inverse_prototype
-from fewtaps.design.network import Fir, Series
-from fewtaps.design.qmf import butterworth_qmf, reconstruction_error, symmetric_qmf
-from fewtaps.design.target import Match
+from fewtaps.design.core.network import Fir, Series
+from fewtaps.design.core.target import Match
+from fewtaps.design.methods.inverse import inverse_prototype
+from fewtaps.design.methods.qmf import butterworth_qmf, reconstruction_error, symmetric_qmf
+from fewtaps.design.structures.cascade import serial_cascade
+from fewtaps.design.structures.factor_bounds import reconstruction_error_bound, relative_error_bound
+from fewtaps.design.structures.factors import pole_factors
 
 Row = tuple[str, str, str]
 

@@ -7,16 +7,16 @@ import time
 
 import numpy as np
 
-from fewtaps.design.branches import branch_network
-from fewtaps.design.flat import FlatStep, flat_prototype, staircase
-from fewtaps.design.mask import Mask
-from fewtaps.design.operations import operation_counts
-from fewtaps.design.parallel_cascade import parallel_cascade
-from fewtaps.design.partial_fractions import PartialFractions
-from fewtaps.design.plan import Prototype
-from fewtaps.design.qmf import reconstruction_error, reduced_qmf, symmetric_qmf
-from fewtaps.design.reduction import ConEigenproblem, reduce_poles
-from fewtaps.design.target import Match
+from fewtaps.design.core.mask import Mask
+from fewtaps.design.core.operations import operation_counts
+from fewtaps.design.core.partial_fractions import PartialFractions
+from fewtaps.design.core.plan import Prototype
+from fewtaps.design.core.target import Match
+from fewtaps.design.methods.flat import FlatStep, flat_prototype, staircase
+from fewtaps.design.methods.qmf import reconstruction_error, reduced_qmf, symmetric_qmf
+from fewtaps.design.reduction.poles import ConEigenproblem, reduce_poles
+from fewtaps.design.structures.branches import branch_network
+from fewtaps.design.structures.parallel_cascade import parallel_cascade
 
 Row = tuple[str, str, str]
 

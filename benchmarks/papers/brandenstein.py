@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import signal
 
-from fewtaps.design.arrays import Floats
-from fewtaps.design.fir_to_iir import fir_to_iir
+from fewtaps.design.core.arrays import Floats
+from fewtaps.design.reduction.fir_to_iir import fir_to_iir
 
 # Number, FIR order, IIR order, band edges over half the sample rate, gains, printed attenuation.
 STOPBAND_EXAMPLES = [

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, signal
 
-from fewtaps.design.arrays import Floats
-from fewtaps.design.fit import Fit
-from fewtaps.design.lp_bands import Desired, LpBand
-from fewtaps.design.lp_constrained import constrained_fir
-from fewtaps.design.lp_fir import lp_fir
-from fewtaps.design.lp_iir import lp_iir
-from fewtaps.design.lp_start import equation_error_starts
-from fewtaps.design.network import Fir
+from fewtaps.design.core.arrays import Floats
+from fewtaps.design.core.fit import Fit
+from fewtaps.design.core.network import Fir
+from fewtaps.design.methods.lp.bands import Desired, LpBand
+from fewtaps.design.methods.lp.constrained import constrained_fir
+from fewtaps.design.methods.lp.fir import lp_fir
+from fewtaps.design.methods.lp.iir import lp_iir
+from fewtaps.design.methods.lp.start import equation_error_starts
 
 TAPS = 21
 LOWPASS = (LpBand(0, 0.2, 1), LpBand(0.24, 0.5, 0))

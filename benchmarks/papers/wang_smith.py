@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy import signal
 
-from fewtaps.design.arrays import Floats
-from fewtaps.design.mode_figures import precision_floor_db, significant_length
-from fewtaps.design.network import Fir, Parallel, Recursive
+from fewtaps.design.core.arrays import Floats
+from fewtaps.design.core.mode_figures import precision_floor_db, significant_length
+from fewtaps.design.core.network import Fir, Parallel, Recursive
 
 TABLE_III_B = [
     0.05149489,

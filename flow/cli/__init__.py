@@ -41,7 +41,7 @@ def main() -> None:
     try:
         app(prog_name="fewtaps")
     except Exception as error:
-        from ...design.errors import BadInputError, FewtapsError
+        from ...design.core.errors import BadInputError, FewtapsError
 
         if not isinstance(error, FewtapsError | OSError | MemoryError):
             raise

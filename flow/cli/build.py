@@ -19,7 +19,7 @@ from .common import (
 
 def init(name: Annotated[str, typer.Argument(metavar="[NAME]")] = "my_filter") -> None:
     """Write NAME.toml, a commented spec to start from."""
-    from ...design.errors import BadInputError
+    from ...design.core.errors import BadInputError
     from ...hdl.names import comment, module_name_like
     from ...hdl.templating import render
     from ..files.text import write_atomically
@@ -47,7 +47,7 @@ def build(
     ] = False,
 ) -> None:
     """Turn a spec into Verilog and a datasheet. Flags override the spec."""
-    from ...design.errors import DesignError
+    from ...design.core.errors import DesignError
     from ..report.summary import build_summary
     from ..spec.document import Spec
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 from .common import JsonOption, tell
 
 

@@ -23,7 +23,7 @@ def explore(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from ...design.errors import DesignError
+    from ...design.core.errors import DesignError
     from ..report.summary import columns
     from ..spec.document import Spec
     from ..sweep.executors import open_executor

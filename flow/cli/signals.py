@@ -9,7 +9,7 @@ from .common import DestinationArgument, FolderArgument, SourceArgument, report_
 
 def run(folder: FolderArgument, source: SourceArgument, destination: DestinationArgument) -> None:
     """Filter a signal with the bit-true model. Integer samples are raw words."""
-    from ..stored import BuildFolder
+    from ..folder.stored import BuildFolder
 
     report_run(BuildFolder(folder).run(source, destination), destination)
 

@@ -13,7 +13,7 @@ def synth(
     bitstream: Annotated[bool, typer.Option("--bitstream", help="With a UART around it.")] = False,
 ) -> None:
     """Measure resources and Fmax with Yosys and nextpnr."""
-    from ...design.errors import FewtapsError
+    from ...design.core.errors import FewtapsError
     from ..report.summary import columns, figure
     from ..synthesis import synthesize_folder
 

@@ -19,9 +19,9 @@ def verify(
     ] = False,
 ) -> None:
     """Check the Verilog against the bit-true and float models, with cocotb."""
-    from ...design.errors import FewtapsError
+    from ...design.core.errors import FewtapsError
+    from ..folder.stored import BuildFolder
     from ..report.summary import columns, figure
-    from ..stored import BuildFolder
 
     built = BuildFolder(folder)
     tell(f"compiling and simulating {built.verilog_path}")

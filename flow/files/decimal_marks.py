@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 from .limits import MAX_TITLE_LINES
 from .tokens import ASSIGNMENT, COMMA_NUMBER, Tokenizer, plain
 

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...design.arrays import real_vector
-from ...design.errors import BadInputError
+from ...design.core.arrays import real_vector
+from ...design.core.errors import BadInputError
 from .coefficients.memory_words import scale_comment
 
 DEFAULT_BITS = 18

@@ -4,7 +4,7 @@ import itertools
 import re
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 
 MAX_FILE_BYTES = 16 << 20
 MAX_EXPANDED_BYTES = 64 << 20

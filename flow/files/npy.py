@@ -10,7 +10,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy_format
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 
 NPY_MAGIC = b"\x93NUMPY"
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 
 MAX_TEXT_BYTES = 16 << 20
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 
 DECIMAL = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 RATE_NAMES = ("fs", "f_s", "sample_rate", "samplerate", "sampling_rate", "sampling_frequency")

@@ -10,7 +10,7 @@ from typing import IO
 
 import soundfile
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 
 WAV_MAGICS = (b"RIFF", b"RIFX", b"RF64")
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...boards.catalogue import board_named
 from ...boards.estimate import estimate_blocks
-from ...design.mask import Mask
-from ...design.spectrum import grid_size, response_grid
+from ...design.core.mask import Mask
+from ...design.core.spectrum import grid_size, response_grid
 from ...fixedpoint.noise import predicted_noise_lsb
 from ...hdl.chips import ECP5, ICE40, XC7
 from ...hdl.export.verilog import Verilog

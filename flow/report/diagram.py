@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.network import Cic, Downsample, Fir, Network, Parallel, Series
+from ...design.core.network import Cic, Downsample, Fir, Network, Parallel, Series
 
 
 @dataclass(frozen=True)

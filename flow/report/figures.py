@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ...design import mode_figures
-from ...design.network import Fir, blocks
-from ...design.operations import operation_counts
-from ...design.plan import Design
-from ...fixedpoint.bound import dropped_bits
-from ...fixedpoint.graph import INPUT, OUTPUT, Refresh
-from ...fixedpoint.mode import Mode
-from ...fixedpoint.quantize import Quantized
+from ...design.core import mode_figures
+from ...design.core.network import Fir, blocks
+from ...design.core.operations import operation_counts
+from ...design.core.plan import Design
+from ...fixedpoint.analysis.bound import dropped_bits
+from ...fixedpoint.core.graph import INPUT, OUTPUT, Refresh
+from ...fixedpoint.lowering.mode import Mode
+from ...fixedpoint.quantizer import Quantized
 
 Record = dict[str, Any]
 

@@ -12,10 +12,10 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import EngFormatter
 from scipy import fft
 
-from ...design.arrays import Complexes, Floats
-from ...design.mask import NYQUIST, Mask
-from ...design.network import Fir, blocks
-from ...design.spectrum import grid_size, response_grid
+from ...design.core.arrays import Complexes, Floats
+from ...design.core.mask import NYQUIST, Mask
+from ...design.core.network import Fir, blocks
+from ...design.core.spectrum import grid_size, response_grid
 from ..search.candidate import Candidate
 
 _CURVE, _LIMIT = "#1f5fa8", "#c23b22"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
-from ...design.found_bands import SMOOTH_PASSBAND_DB, SMOOTH_STOPBAND_DB
+from ...design.core.found_bands import SMOOTH_PASSBAND_DB, SMOOTH_STOPBAND_DB
 from ...hdl.chips import ECP5, RESOURCES
 from .figures import Record
 from .tolerance_cost import NOTABLE_LOSS_DB

@@ -6,8 +6,8 @@ nothing in the passband, and four times the height of a sidelobe at -92 dB.
 
 from __future__ import annotations
 
-from ...design.arrays import Floats
-from ...design.found_bands import FoundBand, find_bands, measure_bands
+from ...design.core.arrays import Floats
+from ...design.core.found_bands import FoundBand, find_bands, measure_bands
 from .figures import Record
 
 NOTABLE_LOSS_DB = 3.0

@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from ...design.errors import BadInputError, DesignError
-from ...fixedpoint.cost import Cost
+from ...design.core.errors import BadInputError, DesignError
+from ...fixedpoint.core.cost import Cost
 from .candidate import Candidate, Limits
 from .ranking import rank
 from .realization import Realization

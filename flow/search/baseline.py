@@ -11,15 +11,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...design.direct import direct_fir
-from ...design.equiripple import MAX_TAPS, estimate_length, evened_mask, sketched_taps
-from ...design.halfband import halfband_fir, mirrored_mask, with_alternate_zeros
-from ...design.mask import Mask
-from ...design.network import Fir, blocks
-from ...design.plan import Design
-from ...fixedpoint.cost import Cost
-from ...fixedpoint.direct_cost import direct_cost, estimated_taps
-from ...fixedpoint.quantize import Quantized
+from ...design.core.mask import Mask
+from ...design.core.network import Fir, blocks
+from ...design.core.plan import Design
+from ...design.methods.equiripple import MAX_TAPS, estimate_length, evened_mask, sketched_taps
+from ...design.methods.halfband import halfband_fir, mirrored_mask, with_alternate_zeros
+from ...design.structures.direct import direct_fir
+from ...fixedpoint.core.cost import Cost
+from ...fixedpoint.quantizer import Quantized
+from ...fixedpoint.sizing.direct_cost import direct_cost, estimated_taps
 from .candidate import stated_limits
 from .problem import Problem
 from .request import Request

@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...design.errors import DesignError
-from ...design.lookahead import with_lookahead
-from ...design.network import Fir, delayed
-from ...design.plan import Design
-from ...design.target import Match, Target
-from ...fixedpoint.quantize import Quantized, confirmed, quantize
+from ...design.core.errors import DesignError
+from ...design.core.network import Fir, delayed
+from ...design.core.plan import Design
+from ...design.core.target import Match, Target
+from ...design.structures.lookahead import with_lookahead
+from ...fixedpoint.quantizer import Quantized, confirmed, quantize
 from .problem import Problem
 from .request import Request
 

@@ -11,10 +11,10 @@ from hashlib import sha256
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from ...design.errors import BadInputError, DesignError
-from ...design.plan import Design
-from ...design.target import Match
-from ...fixedpoint.least_tiles import least_tiles
+from ...design.core.errors import BadInputError, DesignError
+from ...design.core.plan import Design
+from ...design.core.target import Match
+from ...fixedpoint.sizing.least_tiles import least_tiles
 from .account import Entry, Row, beyond_limits, failure, rows_of
 from .baseline import Baseline, DirectPlans
 from .candidate import Candidate, Limits, on_time, pipelined, stated_limits

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.arrays import Floats
-from ...design.factors import factor_count
-from ...design.plan import Design, Prototype
-from ...design.rational import Rational
-from ...design.sections import ORDERS
-from ...design.target import Match
+from ...design.core.arrays import Floats
+from ...design.core.plan import Design, Prototype
+from ...design.core.rational import Rational
+from ...design.core.target import Match
+from ...design.structures.factors import factor_count
+from ...design.structures.sections import ORDERS
 from .problem import FITTED
 from .realization import SearchContext, Variant
 

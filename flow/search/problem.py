@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
-from ...design.approximations import exponential_prototype, least_squares_prototype
-from ...design.fir_to_iir import least_order
-from ...design.network import Fir
-from ...design.plan import Design, Prototype
-from ...design.rational import Rational
-from ...design.spectrum import mean_delay
-from ...design.target import Match, Target
+from ...design.core.network import Fir
+from ...design.core.plan import Design, Prototype
+from ...design.core.rational import Rational
+from ...design.core.spectrum import mean_delay
+from ...design.core.target import Match, Target
+from ...design.methods.approximations import exponential_prototype, least_squares_prototype
+from ...design.reduction.fir_to_iir import least_order
 
 Prototypes = Mapping[str, Callable[[], Prototype]]
 """For each method, a function that runs it."""

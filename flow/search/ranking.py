@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...fixedpoint.cost import Cost
+from ...fixedpoint.core.cost import Cost
 from .candidate import Candidate, Limits
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from ...design.errors import BadInputError, DesignError
-from ...design.plan import Design, Prototype
+from ...design.core.errors import BadInputError, DesignError
+from ...design.core.plan import Design, Prototype
 from .baseline import DirectPlans
 from .problem import Problem
 from .request import Request

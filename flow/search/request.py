@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...fixedpoint.options import Precision
+from ...fixedpoint.core.options import Precision
 from ...hdl.options import Hardware
 
 AUTO = "auto"

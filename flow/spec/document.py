@@ -13,10 +13,10 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from ...boards.catalogue import board_named
-from ...design.errors import BadInputError, DesignError
-from ...design.lookahead import MAX_STEPS
-from ...fixedpoint.numbers import Rounding
-from ...fixedpoint.options import Precision
+from ...design.core.errors import BadInputError, DesignError
+from ...design.structures.lookahead import MAX_STEPS
+from ...fixedpoint.core.numbers import Rounding
+from ...fixedpoint.core.options import Precision
 from ...hdl.names import check_module_name, module_name_like
 from ...hdl.options import MAX_CLOCKS, Hardware
 from ..search.problem import Problem

@@ -9,12 +9,16 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from ...design.approximations import causal_prototype, least_squares_prototype, reduced_prototype
-from ...design.errors import BadInputError
-from ...design.inverse import inverse_prototype
-from ...design.network import Fir
-from ...design.rational import Rational
-from ...design.target import Match
+from ...design.core.errors import BadInputError
+from ...design.core.network import Fir
+from ...design.core.rational import Rational
+from ...design.core.target import Match
+from ...design.methods.approximations import (
+    causal_prototype,
+    least_squares_prototype,
+    reduced_prototype,
+)
+from ...design.methods.inverse import inverse_prototype
 from ..files.coefficients import CoefficientFile, ReadAs, read_coefficients
 from ..files.coefficients.properties import peak_gain, unity_scale
 from ..search.problem import DIRECT, Problem, Prototypes, around_prototype, around_taps

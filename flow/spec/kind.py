@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 from ..search.problem import Problem
 from .table import Table
 from .values import Number, Positive, Tolerance, Word

@@ -8,14 +8,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...design.approximations import causal_prototype, least_squares_prototype
-from ...design.elliptic import elliptic
-from ...design.equiripple import estimate_length
-from ...design.errors import BadInputError
-from ...design.flat import flat_prototype
-from ...design.mask import NYQUIST, Band, Mask, ripple_to_deviation
-from ...design.plan import Prototype
-from ...design.rational import Rational
+from ...design.core.errors import BadInputError
+from ...design.core.mask import NYQUIST, Band, Mask, ripple_to_deviation
+from ...design.core.plan import Prototype
+from ...design.core.rational import Rational
+from ...design.methods.approximations import causal_prototype, least_squares_prototype
+from ...design.methods.elliptic import elliptic
+from ...design.methods.equiripple import estimate_length
+from ...design.methods.flat import flat_prototype
 from ..search.problem import DIRECT, FITTED, Problem
 from .kind import Kind, Setting
 from .table import Table

@@ -7,13 +7,13 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field
 
-from ...design.approximations import causal_prototype
-from ...design.fit import Fit
-from ...design.lp_bands import LpBand
-from ...design.lp_constrained import constrained_fir
-from ...design.lp_fir import lp_fir
-from ...design.lp_iir import lp_iir
-from ...design.network import Fir
+from ...design.core.fit import Fit
+from ...design.core.network import Fir
+from ...design.methods.approximations import causal_prototype
+from ...design.methods.lp.bands import LpBand
+from ...design.methods.lp.constrained import constrained_fir
+from ...design.methods.lp.fir import lp_fir
+from ...design.methods.lp.iir import lp_iir
 from ..search.problem import Problem, around_prototype, around_taps
 from .kind import Matched, Setting
 from .table import Table

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...design.approximations import SHARE
-from ...design.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
-from ...design.response_fit import response_prototype
-from ...design.shape import Shape, shape_prototype
+from ...design.methods.approximations import SHARE
+from ...design.methods.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
+from ...design.methods.shape import Shape, shape_prototype
+from ...design.reduction.response_fit import response_prototype
 from ..search.problem import Problem, around_prototype
 from .kind import Matched, Setting
 from .values import Count, Frequency, Number, Positive, Tolerance, Word

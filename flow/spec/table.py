@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 
 
 def plain_key(key: object) -> str:

@@ -8,7 +8,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ...design.errors import BadInputError
+from ...design.core.errors import BadInputError
 from ..files.text import read_text
 
 MAX_SPEC_BYTES = 1 << 18

@@ -8,11 +8,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ...design import windows
-from ...design.errors import BadInputError
-from ...design.network import Fir, Network, Series
-from ...design.plan import Design
-from ...design.spectrum import mean_delay
-from ...design.target import Match
+from ...design.core.errors import BadInputError
+from ...design.core.network import Fir, Network, Series
+from ...design.core.plan import Design
+from ...design.core.spectrum import mean_delay
+from ...design.core.target import Match
 from ..search.problem import DIRECT, Problem
 from .kind import Matched, Setting
 from .values import Count, Frequency, Number, Positive, Scale, Word

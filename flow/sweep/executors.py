@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
-from ...design.checks import check_count
-from ...design.errors import BadInputError, FewtapsError
+from ...design.core.checks import check_count
+from ...design.core.errors import BadInputError, FewtapsError
 
 _MOST_JOBS = 1024
 

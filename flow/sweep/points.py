@@ -16,9 +16,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ...design.errors import BadInputError, FewtapsError
+from ...design.core.errors import BadInputError, FewtapsError
 from ...fixedpoint.noise import predicted_noise_lsb
-from ..folder import listed_files, replace_files
+from ..folder.replacing import listed_files, replace_files
 from ..report.figures import Record, whole_if_possible
 from ..search.choice import search
 from ..search.structures import structures as known_structures

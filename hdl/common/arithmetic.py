@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from amaranth.hdl import Cat, Const, Mux, Value
 
-from ...fixedpoint.numbers import Rounding
+from ...fixedpoint.core.numbers import Rounding
 
 
 def rounding_offset(rounding: Rounding, dropped: int) -> int:

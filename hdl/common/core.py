@@ -6,7 +6,7 @@ from amaranth.hdl import Module, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from ...fixedpoint.graph import OUTPUT, Graph
+from ...fixedpoint.core.graph import OUTPUT, Graph
 
 
 def core_signature(input_bits: int, result_bits: int) -> wiring.Signature:

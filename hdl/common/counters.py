@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from amaranth.hdl import Const, Module, Mux, Signal, Value
 
-from ...fixedpoint.graph import Refresh
+from ...fixedpoint.core.graph import Refresh
 
 
 def counter(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...fixedpoint.graph import Graph, Node
+from ...fixedpoint.core.graph import Graph, Node
 from .ordering import strong_components
 
 

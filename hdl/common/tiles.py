@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...fixedpoint.numbers import Constant
+from ...fixedpoint.core.numbers import Constant
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...fixedpoint.graph import Graph
+from ...fixedpoint.core.graph import Graph
 from ..filter import StreamFilter
 from ..names import check_module_name, comment
 from ..options import Hardware

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from amaranth.hdl import Cat, Mux, Signal, Value, signed
 
-from ...fixedpoint.graph import Graph
-from ...fixedpoint.numbers import Rounding
+from ...fixedpoint.core.graph import Graph
+from ...fixedpoint.core.numbers import Rounding
 from ..common.arithmetic import resized, rounding_offset
 from ..common.core import Core
 from ..options import Hardware

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from amaranth.hdl import Const, Mux, Signal, Value
 
-from ...fixedpoint.graph import INPUT, OUTPUT, Graph
+from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph
 from ..common.core import Core
 from ..common.counters import Gate
 from .control import Control

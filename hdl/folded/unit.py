@@ -12,7 +12,7 @@ from collections.abc import Mapping
 
 from amaranth.hdl import Value
 
-from ...fixedpoint.numbers import Rounding
+from ...fixedpoint.core.numbers import Rounding
 from .control import Control
 from .parts.accumulators import ProductAccumulator, Rounder, WordAccumulator
 from .parts.operand import OperandSelector, PreAdder

@@ -9,7 +9,7 @@ from functools import partial
 from amaranth.hdl import Cat, Const, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 
-from ...fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap
+from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap
 from ..chips import ECP5
 from ..common.arithmetic import resized, rounded, rounded_to_odd, rounding_offset
 from ..common.core import Core

@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ...fixedpoint.numbers import Constant
+from ...fixedpoint.core.numbers import Constant
 
 FULL_LATENCY = 2
 """Clocks through a multiplier that has a register on both sides."""

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ...fixedpoint.graph import Graph, Sum, Term
-from ...fixedpoint.numbers import Constant
+from ...fixedpoint.core.graph import Graph, Sum, Term
+from ...fixedpoint.core.numbers import Constant
 from ..common.tiles import Chunk, constant_pieces, operand_chunks, signed_digits
 
 

@@ -22,8 +22,8 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from ...fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Sum, Tap
-from ...fixedpoint.numbers import Rounding
+from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Sum, Tap
+from ...fixedpoint.core.numbers import Rounding
 from ..common.loops import loop_groups
 from ..options import Hardware
 from .adder_tree import Addend, earliest_finish

@@ -14,8 +14,8 @@ from graphlib import TopologicalSorter
 import numpy as np
 import scipy
 
-from ...design.arrays import Floats
-from ...fixedpoint.graph import INPUT, Graph, Node, Refresh, Tap
+from ...design.core.arrays import Floats
+from ...fixedpoint.core.graph import INPUT, Graph, Node, Refresh, Tap
 
 _MOST_SHIFTED_ADDS = 32
 """A sum with more taps than this on one signal is passed through by FFT."""

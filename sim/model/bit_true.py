@@ -11,8 +11,8 @@ from fxpmath import Fxp
 from llvmlite import binding
 from numpy.typing import ArrayLike, NDArray
 
-from ...design.errors import BadInputError
-from ...fixedpoint.graph import Graph
+from ...design.core.errors import BadInputError
+from ...fixedpoint.core.graph import Graph
 from .kernel import ENTRY, Kernel
 
 Words = NDArray[np.int64]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import scipy
 
-from ...design.arrays import Floats
-from ...fixedpoint.graph import Graph
+from ...design.core.arrays import Floats
+from ...fixedpoint.core.graph import Graph
 from .bit_true import Words
 
 

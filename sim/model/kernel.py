@@ -8,8 +8,8 @@ from typing import Any
 
 from llvmlite import ir
 
-from ...fixedpoint.graph import INPUT, OUTPUT, Graph, Refresh, Sum, Tap, Term
-from ...fixedpoint.numbers import Format, Rounding
+from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph, Refresh, Sum, Tap, Term
+from ...fixedpoint.core.numbers import Format, Rounding
 
 ENTRY = "run"
 """i64 run(i64 *inputs, i64 *outputs, i64 count, i8 *state, i64 first_n): outputs written."""

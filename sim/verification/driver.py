@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...fixedpoint.graph import Graph
+from ...fixedpoint.core.graph import Graph
 from ...hdl.declarations import all_ports, instantiation, padded
 from ...hdl.options import Hardware
 from ...hdl.templating import render

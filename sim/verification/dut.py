@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...design.arrays import Floats
-from ...fixedpoint.graph import Graph
+from ...design.core.arrays import Floats
+from ...fixedpoint.core.graph import Graph
 from ...hdl.options import Hardware
 
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...design.arrays import Floats
-from ...fixedpoint.graph import OUTPUT, Graph, Node, Refresh
+from ...design.core.arrays import Floats
+from ...fixedpoint.core.graph import OUTPUT, Graph, Node, Refresh
 from ..model import ProbedModel, Words
 from ..model.adjoint import Adjoint
 

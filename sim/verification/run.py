@@ -7,7 +7,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from ...design.errors import FewtapsError
+from ...design.core.errors import FewtapsError
 from ..model import ProbedModel
 from .driver import cocotb_top, drain_clocks
 from .dut import DesignUnderTest

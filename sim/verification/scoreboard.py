@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...design.arrays import Floats
+from ...design.core.arrays import Floats
 from ..model import ProbedModel, Words
 from ..model.convolution import ideal_output, ideal_uncertainty
 from .driver import FAULTS

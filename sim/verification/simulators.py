@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...design.errors import BadInputError, FewtapsError
+from ...design.core.errors import BadInputError, FewtapsError
 
 SIMULATORS = {"verilator": ("verilator", "perl", "make", "g++"), "icarus": ("iverilog", "vvp")}
 """The programs that each simulator needs, the preferred simulator first."""

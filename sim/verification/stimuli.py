@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...fixedpoint.graph import Refresh
+from ...fixedpoint.core.graph import Refresh
 from ..model import ProbedModel, Words
 from .dut import DesignUnderTest
 from .extremes import extreme_inputs

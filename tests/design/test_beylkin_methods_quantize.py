@@ -7,18 +7,18 @@ import pytest
 from beylkin_tables import LOWPASS
 from scipy_judge import FOUR_KINDS, centred_response, distance, mask_share
 
-from fewtaps.design.cascade import hybrid, serial_cascade
-from fewtaps.design.flat import flat_prototype
-from fewtaps.design.inverse import inverse_prototype
-from fewtaps.design.mask import Mask
-from fewtaps.design.parallel_cascade import parallel_cascade
-from fewtaps.design.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
-from fewtaps.design.response_fit import impulse_prototype, response_prototype
-from fewtaps.design.shape import Shape, shape_prototype
-from fewtaps.design.target import Match
-from fewtaps.design.tiir import additive_tiir
-from fewtaps.fixedpoint.options import Precision
-from fewtaps.fixedpoint.quantize import confirmed, quantize
+from fewtaps.design.core.mask import Mask
+from fewtaps.design.core.target import Match
+from fewtaps.design.methods.flat import flat_prototype
+from fewtaps.design.methods.inverse import inverse_prototype
+from fewtaps.design.methods.qmf import FilterBank, butterworth_qmf, reduced_qmf, symmetric_qmf
+from fewtaps.design.methods.shape import Shape, shape_prototype
+from fewtaps.design.reduction.response_fit import impulse_prototype, response_prototype
+from fewtaps.design.structures.cascade import hybrid, serial_cascade
+from fewtaps.design.structures.parallel_cascade import parallel_cascade
+from fewtaps.design.structures.tiir import additive_tiir
+from fewtaps.fixedpoint.core.options import Precision
+from fewtaps.fixedpoint.quantizer import confirmed, quantize
 
 STRUCTURES = [serial_cascade, hybrid, additive_tiir, parallel_cascade]
 POINTS = np.linspace(0, 0.2, 9)

@@ -6,12 +6,12 @@ import pytest
 from scipy import signal
 
 from fewtaps.design import windows
-from fewtaps.design.errors import BadInputError, DesignError
-from fewtaps.design.network import Recursive, blocks
-from fewtaps.design.plan import Design
-from fewtaps.design.target import Match
-from fewtaps.fixedpoint.options import Precision
-from fewtaps.fixedpoint.quantize import confirmed, quantize
+from fewtaps.design.core.errors import BadInputError, DesignError
+from fewtaps.design.core.network import Recursive, blocks
+from fewtaps.design.core.plan import Design
+from fewtaps.design.core.target import Match
+from fewtaps.fixedpoint.core.options import Precision
+from fewtaps.fixedpoint.quantizer import confirmed, quantize
 from fewtaps.sim.model import Model
 
 TOLERANCE = 1e-4

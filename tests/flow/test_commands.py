@@ -11,7 +11,7 @@ import soundfile
 from specs import ROOT, SMALL, run_command, small_filter
 
 from fewtaps.flow import BuildFolder, Spec
-from fewtaps.flow.design_file import DesignFile
+from fewtaps.flow.folder.design_file import DesignFile
 
 
 @pytest.fixture(autouse=True)

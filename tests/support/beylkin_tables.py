@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fewtaps.design.arrays import Complexes
-from fewtaps.design.mask import Mask
+from fewtaps.design.core.arrays import Complexes
+from fewtaps.design.core.mask import Mask
 
 LOWPASS = Mask.standard(
     "lowpass", 80 / 140 / (2 * np.pi), 81 / 140 / (2 * np.pi), deviation=1e-4, attenuation_db=80

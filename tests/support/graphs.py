@@ -5,12 +5,12 @@ from math import floor
 
 import numpy as np
 
-from fewtaps.design.network import Fir, Parallel, Recursive, Series
-from fewtaps.design.plan import Design
-from fewtaps.fixedpoint.graph import INPUT, OUTPUT, Sum
-from fewtaps.fixedpoint.numbers import Rounding
-from fewtaps.fixedpoint.options import Precision
-from fewtaps.fixedpoint.quantize import quantize
+from fewtaps.design.core.network import Fir, Parallel, Recursive, Series
+from fewtaps.design.core.plan import Design
+from fewtaps.fixedpoint.core.graph import INPUT, OUTPUT, Sum
+from fewtaps.fixedpoint.core.numbers import Rounding
+from fewtaps.fixedpoint.core.options import Precision
+from fewtaps.fixedpoint.quantizer import quantize
 
 
 def short(rng, values):

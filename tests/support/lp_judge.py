@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import signal
 
-from fewtaps.design.arrays import Floats
-from fewtaps.design.lp_bands import LpBand
+from fewtaps.design.core.arrays import Floats
+from fewtaps.design.methods.lp.bands import LpBand
 
 LOWPASS = (LpBand(0, 0.2, 1), LpBand(0.24, 0.5, 0))
 

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import signal
 
-from fewtaps.design.arrays import Complexes, Floats
-from fewtaps.design.mask import Mask
-from fewtaps.design.plan import Design
-from fewtaps.design.rational import Rational
+from fewtaps.design.core.arrays import Complexes, Floats
+from fewtaps.design.core.mask import Mask
+from fewtaps.design.core.plan import Design
+from fewtaps.design.core.rational import Rational
 
 FREQUENCIES = np.linspace(0, 0.5, 4001)
 

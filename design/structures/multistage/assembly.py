@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...network import (
+from ...core.network import (
     Cic,
     Downsample,
     Fir,
@@ -17,7 +17,7 @@ from ...network import (
     Series,
     stretched,
 )
-from ...plan import ChainStage, Design
+from ...core.plan import ChainStage, Design
 from .request import ChainRequest
 from .stage_filters import StageFilter
 from .steps import Layout, Step, StepKind

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ...errors import DesignError
-from ...plan import Design
-from ...spurs import spur_usage
-from ...target import Target
+from ...core.errors import DesignError
+from ...core.plan import Design
+from ...core.spurs import spur_usage
+from ...core.target import Target
 from .assembly import CONVENTIONAL, assembled
 from .goal import chain_goals
 from .joint import joint_filters

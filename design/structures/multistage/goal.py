@@ -13,11 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from ...arrays import Floats
-from ...equiripple import estimate_length
-from ...mask import NYQUIST, Band, Edges, Mask
-from ...spectrum import response_grid
-from ...target import Match, Target
+from ...core.arrays import Floats
+from ...core.mask import NYQUIST, Band, Edges, Mask
+from ...core.spectrum import response_grid
+from ...core.target import Match, Target
+from ...methods.equiripple import estimate_length
 from .minimax import Corridor
 
 _QUIET = 0.6

@@ -14,10 +14,10 @@ from itertools import groupby
 import numpy as np
 import scipy
 
-from ...arrays import Floats
-from ...mask import NYQUIST
-from ...network import check_length
-from ...spectrum import fold, gain_on_grid
+from ...core.arrays import Floats
+from ...core.mask import NYQUIST
+from ...core.network import check_length
+from ...core.spectrum import fold, gain_on_grid
 from .request import ChainRequest
 from .stage_filters import (
     StageFilter,

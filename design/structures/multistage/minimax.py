@@ -13,10 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ...arrays import Floats
-from ...errors import DesignError
-from ...fit import Fit
-from ...remez import alternating_peaks
+from ...core.arrays import Floats
+from ...core.errors import DesignError
+from ...core.fit import Fit
+from ...methods.remez import alternating_peaks
 
 MAX_STAGE_TAPS = 3000
 """The longest filter in one stage. The work grows with the cube of the length."""

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...equiripple import estimate_length
-from ...lookahead import MAX_STEPS
-from ...mask import NYQUIST, Band, Mask
+from ...core.mask import NYQUIST, Band, Mask
+from ...methods.equiripple import estimate_length
+from ..lookahead import MAX_STEPS
 from .goal import ChainGoal
 from .steps import Step, StepKind
 

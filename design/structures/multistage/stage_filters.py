@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import Floats
-from ...cascade import second_order_sections, serial_cascade
-from ...elliptic import elliptic
-from ...errors import DesignError
-from ...fitted import fitted_tiirs
-from ...lookahead import with_lookahead
-from ...mask import NYQUIST
-from ...network import Cic, Fir, Network
-from ...plan import Pole
-from ...spectrum import fold
+from ...core.arrays import Floats
+from ...core.errors import DesignError
+from ...core.mask import NYQUIST
+from ...core.network import Cic, Fir, Network
+from ...core.plan import Pole
+from ...core.spectrum import fold
+from ...methods.elliptic import elliptic
+from ..cascade import second_order_sections, serial_cascade
+from ..fitted.search import fitted_tiirs
+from ..lookahead import with_lookahead
 from .goal import ChainGoal
 from .minimax import MAX_STAGE_TAPS, Corridor, shortest_within
 from .sizes import MAX_CIC_ORDER, ROUGH_DEVIATION

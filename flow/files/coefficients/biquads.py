@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import check_order
 from ..tokens import Tokenizer, not_a_number, number, plain
 from .coefficient_file import CoefficientFile

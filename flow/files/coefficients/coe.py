@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import MAX_WIDTH, check_taps
 from ..tokens import DECIMAL, are_integers, not_a_number, plain
 from .coefficient_file import CoefficientFile

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ....design.arrays import Floats
-from ....design.errors import BadInputError
-from ....design.network import Fir
-from ....design.rational import Rational
+from ....design.core.arrays import Floats
+from ....design.core.errors import BadInputError
+from ....design.core.network import Fir
+from ....design.core.rational import Rational
 from ..limits import check_order, check_taps
 from .properties import is_stable, peak_gain, symmetry, trimmed, unity_scale
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import MAX_EXPANDED_BYTES, check_container, check_taps
 from ..npy import read_header
 from ..wav import open_wav

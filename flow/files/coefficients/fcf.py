@@ -5,7 +5,7 @@ import struct
 from dataclasses import replace
 from pathlib import Path
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import MAX_TAPS
 from .contents import Contents
 from .lists import read_list

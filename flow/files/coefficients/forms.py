@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ....design.arrays import Floats
-from ....design.errors import BadInputError
-from ....design.rational import Rational
+from ....design.core.arrays import Floats
+from ....design.core.errors import BadInputError
+from ....design.core.rational import Rational
 from ..limits import check_order, check_taps
 from .coefficient_file import CoefficientFile
 from .contents import Array, ReadAs, Variable

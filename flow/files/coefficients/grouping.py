@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from .coefficient_file import CoefficientFile
 from .contents import Contents, Filters, ReadAs, Variable
 from .forms import FormReader

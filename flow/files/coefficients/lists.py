@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..columns import has_axis, names_axis
 from ..decimal_marks import check_grouping, has_decimal_commas
 from ..limits import MAX_TITLE_LINES, check_numbers

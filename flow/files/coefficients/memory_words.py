@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import MAX_WIDTH
 from .coefficient_file import CoefficientFile
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import MAX_TAPS, MAX_WIDTH, check_taps
 from ..tokens import plain
 from .coefficient_file import CoefficientFile

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import check_container, check_numbers
 from ..tokens import not_a_number, number, plain
 from .contents import Array, Contents, Variable

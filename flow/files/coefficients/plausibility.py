@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....design.arrays import Floats
+from ....design.core.arrays import Floats
 from .coefficient_file import CoefficientFile
 from .properties import is_stable, peak_gain, symmetry, trimmed
 from .shapes import are_wrapped, resembled_sections

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ....design.arrays import Floats
+from ....design.core.arrays import Floats
 
 _SYMMETRY = 1e-9
 

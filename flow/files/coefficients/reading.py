@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import MAX_FILE_BYTES, check_lines
 from ..npy import NPY_MAGIC
 from ..text import read_bytes, read_text

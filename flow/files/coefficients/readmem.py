@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import check_taps
 from ..tokens import plain
 from .coefficient_file import CoefficientFile

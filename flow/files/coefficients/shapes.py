@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....design.arrays import Floats
+from ....design.core.arrays import Floats
 from .contents import Array
 from .properties import is_stable, symmetry
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..limits import check_channels
 from ..npy import NPY_MAGIC, read_header
 from ..text import read_bytes, write_atomically

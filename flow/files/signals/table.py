@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ....design.errors import BadInputError
+from ....design.core.errors import BadInputError
 from ..columns import axis_column, names_axis
 from ..decimal_marks import check_grouping, has_decimal_commas
 from ..limits import MAX_TITLE_LINES, check_channels

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ....design.cascade import second_order_sections
+from ....design.structures.cascade import second_order_sections
 from ..from_prototype import PrototypeSource, prototype_sources
 from ..realization import Realization, SearchContext, Structure
 

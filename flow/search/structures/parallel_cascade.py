@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ....design.errors import DesignError
-from ....design.parallel_cascade import parallel_cascade
-from ....design.plan import Design
+from ....design.core.errors import DesignError
+from ....design.core.plan import Design
+from ....design.structures.parallel_cascade import parallel_cascade
 from ..from_prototype import PrototypeSource, prototype_sources
 from ..realization import Realization, SearchContext, Structure
 from ..request import AUTO

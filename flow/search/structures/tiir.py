@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-from ....design.errors import DesignError
-from ....design.fitted import fitted_tiirs
-from ....design.mask import Mask
-from ....design.plan import Design
-from ....design.tiir import additive_tiir, squared_tiir
+from ....design.core.errors import DesignError
+from ....design.core.mask import Mask
+from ....design.core.plan import Design
+from ....design.structures.fitted.search import fitted_tiirs
+from ....design.structures.tiir import additive_tiir, squared_tiir
 from ..from_prototype import PrototypeSource, prototype_sources
 from ..problem import FITTED, RECURSIONS
 from ..realization import Realization, SearchContext, Structure

@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ....fixedpoint.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
-from ....fixedpoint.numbers import Constant, Format
+from ....fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
+from ....fixedpoint.core.numbers import Constant, Format
 from ...common.counters import Gate
 
 _ONE = Constant.of(1)

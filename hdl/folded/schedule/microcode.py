@@ -15,7 +15,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ....fixedpoint.numbers import Constant, Rounding
+from ....fixedpoint.core.numbers import Constant, Rounding
 from ...common.counters import Gate
 from .costs import multiplexer_luts
 from .jobs import Job, Product, Read, Summand, pieces

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ....fixedpoint.graph import INPUT, Graph
+from ....fixedpoint.core.graph import INPUT, Graph
 from ...options import Hardware
 from .alignment import feed_anchors, loop_anchors
 from .arrivals import FIRST_CLOCK, Arrivals

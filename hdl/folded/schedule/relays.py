@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from ....fixedpoint.graph import INPUT
+from ....fixedpoint.core.graph import INPUT
 from .jobs import Read
 from .timetable import MOST_READ_CLOCKS, RELAY, Access, ReadPort
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
-from ....fixedpoint.graph import INPUT
+from ....fixedpoint.core.graph import INPUT
 from ...chips import ChipFamily
 from .costs import MemoryPrice, multiplexer_luts, ram_price
 from .relays import Traffic

@@ -21,8 +21,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 
-from ....fixedpoint.graph import INPUT, Graph, Sum
-from ....fixedpoint.numbers import Constant
+from ....fixedpoint.core.graph import INPUT, Graph, Sum
+from ....fixedpoint.core.numbers import Constant
 from ...options import Hardware
 from .arrivals import FIRST_CLOCK, Arrivals
 from .jobs import pieces

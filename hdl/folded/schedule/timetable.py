@@ -17,7 +17,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ....fixedpoint.graph import INPUT
+from ....fixedpoint.core.graph import INPUT
 from .jobs import Read
 from .microcode import Microcode, Routine
 

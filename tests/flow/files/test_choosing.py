@@ -6,7 +6,7 @@ import pytest
 from scipy import signal
 from typer.testing import CliRunner
 
-from fewtaps.design.errors import BadInputError
+from fewtaps.design.core.errors import BadInputError
 from fewtaps.flow import Spec
 from fewtaps.flow.cli import app
 

@@ -11,8 +11,8 @@ import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fewtaps.design.errors import BadInputError
-from fewtaps.design.network import Fir
+from fewtaps.design.core.errors import BadInputError
+from fewtaps.design.core.network import Fir
 from fewtaps.flow.files.coefficients import CoefficientFile
 from fewtaps.flow.files.limits import MAX_FILE_BYTES, MAX_LINES, MAX_ORDER, MAX_TAPS
 

@@ -9,7 +9,7 @@ import soundfile
 from numpy.typing import NDArray
 from scipy import signal
 
-from fewtaps.design.errors import BadInputError
+from fewtaps.design.core.errors import BadInputError
 from fewtaps.flow.files.coefficients import read_coefficients
 from fewtaps.flow.files.limits import MAX_EXPANDED_BYTES, MAX_ORDER, MAX_TAPS
 from fewtaps.flow.files.signals import open_signal

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fewtaps.design.errors import BadInputError
+from fewtaps.design.core.errors import BadInputError
 from fewtaps.flow.files.coefficients import CoefficientFile
 
 Read = Callable[[str, str | bytes], CoefficientFile]

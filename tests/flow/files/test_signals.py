@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.typing import NDArray
 
-from fewtaps.design.errors import BadInputError
+from fewtaps.design.core.errors import BadInputError
 from fewtaps.flow.files.limits import MAX_CHANNELS
 from fewtaps.flow.files.signals import CHUNK_SAMPLES, open_signal, write_signal
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fewtaps.design.errors import BadInputError
+from fewtaps.design.core.errors import BadInputError
 
 WORDS = [-100, 900, 2400, 300]
 SECTION = [0.02, 0.04, 0.02, 1, -1.5, 0.6]

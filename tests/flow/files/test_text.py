@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from fewtaps.design.errors import BadInputError
+from fewtaps.design.core.errors import BadInputError
 from fewtaps.flow.files.text import read_text, text_blocks, write_atomically
 
 TEXT = "# 20 µs\nname = 'a'\n"

@@ -8,8 +8,8 @@ from graphs import exact_run, random_quantized, random_words
 from specs import small_filter
 from streams import run_component
 
-from fewtaps.fixedpoint.graph import INPUT, OUTPUT, Graph, Sum, Tap, Term
-from fewtaps.fixedpoint.numbers import Constant, Format
+from fewtaps.fixedpoint.core.graph import INPUT, OUTPUT, Graph, Sum, Tap, Term
+from fewtaps.fixedpoint.core.numbers import Constant, Format
 from fewtaps.hdl import Hardware, StreamFilter
 from fewtaps.hdl.common.loops import loop_groups
 from fewtaps.hdl.pipelined.datapath import Datapath

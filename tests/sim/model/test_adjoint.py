@@ -3,8 +3,8 @@ import pytest
 from graphs import random_quantized, random_words
 
 from fewtaps.fixedpoint import Format, Graph
-from fewtaps.fixedpoint.graph import Refresh, Sum, Tap, Term
-from fewtaps.fixedpoint.numbers import Constant
+from fewtaps.fixedpoint.core.graph import Refresh, Sum, Tap, Term
+from fewtaps.fixedpoint.core.numbers import Constant
 from fewtaps.sim.model import ProbedModel
 from fewtaps.sim.model.adjoint import Adjoint
 

@@ -5,8 +5,8 @@ from graphs import exact_run, random_quantized, random_words
 
 from fewtaps.design import BadInputError
 from fewtaps.fixedpoint import Format, Graph, Rounding
-from fewtaps.fixedpoint.graph import Sum, Tap, Term
-from fewtaps.fixedpoint.numbers import Constant
+from fewtaps.fixedpoint.core.graph import Sum, Tap, Term
+from fewtaps.fixedpoint.core.numbers import Constant
 from fewtaps.sim import Model
 
 

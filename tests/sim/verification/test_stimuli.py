@@ -7,7 +7,7 @@ from misjudged import once_misjudged
 from specs import small_filter
 
 from fewtaps.fixedpoint import Format
-from fewtaps.fixedpoint.graph import Refresh
+from fewtaps.fixedpoint.core.graph import Refresh
 from fewtaps.flow import Spec, design_filter
 from fewtaps.hdl import Hardware
 from fewtaps.sim.model import ProbedModel

@@ -5,7 +5,7 @@ import pytest
 from specs import run_command, small_filter
 
 from fewtaps.design import FewtapsError
-from fewtaps.fixedpoint.graph import Refresh
+from fewtaps.fixedpoint.core.graph import Refresh
 from fewtaps.flow import BuildFolder
 
 TIIR = {"structure": "tiir", "tiir_form": "squared"}

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .....design.errors import BadInputError
+from .....design.core.errors import BadInputError
 from ...limits import MAX_WIDTH, check_taps
 from ..contents import Variable
 from ..memory_words import from_words, signed

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .....design.errors import BadInputError
+from .....design.core.errors import BadInputError
 from ...limits import check_container, check_numbers
 from ...tokens import ascii_signs
 from ..contents import Contents, Variable

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .....design.arrays import Floats
+from .....design.core.arrays import Floats
 from ..contents import Variable
 from ..names import role, split_name
 from ..properties import is_stable, symmetry

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from .....design.errors import BadInputError
+from .....design.core.errors import BadInputError
 from ...limits import MAX_TAPS
 from .expressions import INCLUDED_FILE, UNKNOWN_BRANCH, Evaluator, NotConstantError
 from .lexer import Language, Token, split

@@ -1,0 +1,1 @@
+"""What every design method speaks of: targets, networks, rational filters and errors."""

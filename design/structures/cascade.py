@@ -1,0 +1,156 @@
+"""Sections in series: Beylkin's serial cascade, the hybrid of Remark 12, and the plain IIR."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy
+
+from ..core.arrays import unit_delay
+from ..core.errors import DesignError
+from ..core.network import Fir, Network, Recursive, Series, check_length, delayed
+from ..core.plan import Design, Pole, Prototype
+from ..core.rational import Rational
+from ..core.target import Target
+from .factors import factor_count, pole_factors, root_polynomial
+from .sections import ORDERS, Section, split_into_sections
+
+
+def serial_cascade(
+    prototype: Prototype, target: Target, *, order: str = ORDERS[0], decimation: int = 1
+) -> Design:
+    """Every pole as a chain of FIR factors, as few as the target allows.
+
+    With a `decimation`, the zeros and the factors finer than it merge into one FIR filter at the
+    front, and all that follows runs at the output rate (Remark 13 of Beylkin, Lewis and Monzon).
+    """
+    return _in_series("cascade", prototype, target, order, decimation)
+
+
+def hybrid(prototype: Prototype, target: Target, *, order: str = ORDERS[0]) -> Design:
+    """Poles inside the circle by recursion, those outside by chains of FIR factors."""
+    return _in_series("hybrid", prototype, target, order, 1)
+
+
+def second_order_sections(
+    prototype: Prototype, target: Target, *, order: str = ORDERS[0]
+) -> Design:
+    """The plain recursive filter, which only a causal prototype allows."""
+    if isinstance(prototype.filter, Rational) and (np.abs(prototype.filter.poles) > 1).any():
+        raise DesignError(
+            "iir needs every pole inside the unit circle, which rules out exact linear phase; "
+            'set phase = "any" or choose another structure'
+        )
+    return _in_series("iir", prototype, target, order, 1)
+
+
+def fewest_factors(
+    radii: list[float],
+    realize: Callable[[list[int]], Design],
+    target: Target,
+    limit: float,
+    *,
+    gains: list[float] | None = None,
+) -> Design:
+    """Realize poles of these radii with factor counts that no single one can be lowered from.
+
+    `gains` scale each pole's residual to its effect on the response; in series they are all 1.
+    """
+    floor = float(target.allowance(target.edges).min())
+    sizes = gains or [1.0] * len(radii)
+
+    def meets(counts: list[int]) -> bool:
+        return realize(counts).usage(target) <= limit
+
+    def effect(index: int, count: int) -> float:
+        return float(sizes[index] * radii[index] ** 2**count)
+
+    # Start where the residuals alone just fit, and tighten until the whole response does.
+    for residual in floor * 0.25 ** np.arange(1, 14):
+        counts = [factor_count(r, residual / size) for r, size in zip(radii, sizes, strict=True)]
+        if meets(counts):
+            break
+    else:
+        raise DesignError("no number of factors meets the tolerance in double precision")
+    # A residual a thousand times the widest tolerance cannot hide, so that trial is spared.
+    hopeless = 1000 * float(target.allowance(target.edges).max())
+    stuck: set[int] = set()
+    while free := [k for k, count in enumerate(counts) if count and k not in stuck]:
+        index = min(free, key=lambda k: effect(k, counts[k] - 1))
+        if effect(index, counts[index] - 1) > hopeless:
+            break
+        fewer = [count - (k == index) for k, count in enumerate(counts)]
+        if meets(fewer):
+            # Residuals can cancel, so a count that was stuck may now be free.
+            counts, stuck = fewer, set()
+        else:
+            stuck.add(index)
+    return realize(counts)
+
+
+def _in_series(
+    structure: str, prototype: Prototype, target: Target, order: str, decimation: int
+) -> Design:
+    rational = prototype.filter
+    if not isinstance(rational, Rational) or not len(rational.poles):
+        raise DesignError(f"{structure} needs a filter with poles")
+    all_factored = structure == "cascade"
+    sections, spare_zeros = split_into_sections(rational, order, symmetric=all_factored)
+    factored = [k for k, section in enumerate(sections) if all_factored or section.anticausal]
+
+    # A pole q outside is -z/q over 1 - z/q: it gives a gain and an advance of one step.
+    outside = rational.poles[np.abs(rational.poles) > 1]
+    gain = float(np.prod(-(outside**-decimation)).real)
+    advance = len(outside) * decimation - rational.delay
+    if decimation > 1:
+        front = [_front_filter(rational, decimation, gain)]
+        gain = 1.0
+    else:
+        front = spare_zeros
+        gain *= rational.gain
+
+    def realize(counts: list[int]) -> Design:
+        count_of = dict(zip(factored, counts, strict=True))
+        parts: list[Network] = [*front]
+        scale, latency = gain, advance
+        check_length(sum(2 * decimation << count for count in counts))
+        for index, section in enumerate(sections):
+            parts += section.zeros if decimation == 1 else []
+            if index not in count_of:
+                parts.append(Recursive([1], _denominator(section)))
+                continue
+            factors, factor_scale, delay = pole_factors(
+                section.pole,
+                count_of[index],
+                causal=section.causal,
+                anticausal=section.anticausal,
+                stride=decimation,
+            )
+            parts += factors
+            scale, latency = scale * factor_scale, latency + delay
+        network = delayed(Series((*parts, Fir([scale]))), max(-latency, 0))
+        poles = tuple(Pole(s.pole, s.side, factors=count_of.get(k)) for k, s in enumerate(sections))
+        form = order + (", at the output rate" if decimation > 1 else "")
+        delay_samples = prototype.delay + max(latency, 0)
+        return Design(structure, form, network, delay_samples, poles, prototype.note)
+
+    radii = [abs(sections[index].pole) ** decimation for index in factored]
+    return fewest_factors(radii, realize, target, prototype.truncation_limit(target))
+
+
+def _denominator(section: Section) -> list[float]:
+    return list(root_polynomial(section.pole, real=section.pole.imag == 0))
+
+
+def _front_filter(rational: Rational, decimation: int, gain: float) -> Fir:
+    """The polynomial gain * H(z) * prod(1 - (pole / z)^decimation), without H's own delay."""
+    length = len(rational.zeros) + len(rational.poles) * (decimation - 1) + 1
+    frequencies = scipy.fft.rfftfreq(length)
+    response = gain * rational.response(frequencies) * unit_delay(frequencies, -rational.delay)
+    for pole in rational.poles:
+        response *= 1 - pole**decimation * unit_delay(frequencies, decimation)
+    taps = scipy.fft.irfft(response, length)
+    if np.allclose(taps, taps[::-1], rtol=0, atol=1e-11 * np.abs(taps).max()):
+        taps = (taps + taps[::-1]) / 2
+    return Fir(taps)

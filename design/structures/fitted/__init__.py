@@ -1,0 +1,1 @@
+"""The fitted TIIR: direct taps at the centre, and damped exponentials on either side."""

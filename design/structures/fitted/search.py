@@ -1,0 +1,167 @@
+"""Additive TIIR filters fitted to a mask or to an FIR filter, at about the FIR filter's delay.
+
+Each side of a finite response is a few direct taps and then a sum of damped exponentials, as in
+Beylkin, Lewis and Monzon. Those before the centre run backward, as Wang and Smith's truncated
+recursions. Those after it are left open where the target allows, and are plain recursions.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from numpy.linalg import LinAlgError
+
+from ...core.bisection import loosest
+from ...core.errors import BadInputError, DesignError
+from ...core.fit import Fit
+from ...core.mask import Mask
+from ...core.plan import Design
+from ...core.target import Target
+from ...methods.equiripple import estimate_length
+from ...reduction.exponentials import MAX_SAMPLES
+from .goal import Gain
+from .model import Exponential, Modal
+from .refine import refine
+from .start import Start, mask_start, match_start
+
+_USAGE = 0.93
+"""The share of the tolerance that the fit may take. Quantization has the rest."""
+
+_HEAD = 16
+"""The direct taps on each side while the number of exponentials is sought."""
+
+_SHORTEST = 60
+"""A direct FIR with fewer taps is never beaten."""
+
+_LEAST_REACH, _REACH = 0.35, 0.9
+"""The least delay worth trying and the most worth having, in lengths of the direct FIR."""
+
+_MORE_ORDERS, _FEWER_ORDERS = 8, 2
+
+
+def fitted_tiirs(
+    target: Target, *, max_delay: float | None, behind: Gain | None = None
+) -> Iterator[Design]:
+    """Up to two designs that keep to the target within `max_delay`; none where no fit is found.
+
+    A design for a `Match` has that filter's own delay, or less if `max_delay` demands it.
+    `behind` gives the gain at each frequency of a filter in series, such as the other stages of
+    a chain; a mask then holds for the two together.
+    """
+    if max_delay is not None and not max_delay >= 0:
+        raise BadInputError(f"max_delay must not be negative, not {max_delay}")
+    start = _start(target, math.inf if max_delay is None else max_delay, behind)
+    if start is None or not start.is_promising or not start.order:
+        return
+
+    @cache
+    def cut(order: int) -> Fit[Modal]:
+        return _refined(start.model(order), start)
+
+    @cache
+    def opened(order: int) -> Fit[Modal]:
+        # The cut model has half the unknowns if it is mirrored, and leads to better poles.
+        return _refined(cut(order).filter.opened(), start)
+
+    first = _cheapest(start, opened)
+    if first is not None and isinstance(target, Mask):
+        yield start.design(_shortest(first, start))
+        return
+    # Given taps may end abruptly, which only a cut follows cheaply. A mask asks for no such end.
+    second = _cheapest(start, cut)
+    if second is not None:
+        second = _if_it_holds(second.opened(only_dead=True), start) or second
+    # A dearer design is worth offering only for a much shorter delay line.
+    longest = math.inf
+    for model in sorted(filter(None, (first, second)), key=_price):
+        if model.memory <= longest:
+            longest = 0.75 * model.memory
+            yield start.design(model)
+
+
+def _start(target: Target, max_delay: float, behind: Gain | None) -> Start | None:
+    if not isinstance(target, Mask):
+        is_in_range = _SHORTEST <= len(target.impulse) <= MAX_SAMPLES
+        return match_start(target, max_delay, _HEAD) if is_in_range else None
+    length = estimate_length(target)
+    reach = int(min(max_delay, _REACH * length, MAX_SAMPLES))
+    if not target.linear_phase or length < _SHORTEST or reach < _LEAST_REACH * length:
+        return None
+    return mask_start(target, reach, _HEAD, behind)
+
+
+def _price(model: Modal) -> float:
+    """About how many multiplier tiles it takes, in units of a direct tap's."""
+
+    def per_state(mode: Exponential) -> int:
+        if mode.length is None:
+            return 3
+        return 8 if mode.side * mode.exponent.real > 0 else 4
+
+    return len(model.times) + sum(mode.order * per_state(mode) for mode in model.unpaired().modes)
+
+
+def _refined(model: Modal, start: Start, *, recut: bool = True) -> Fit[Modal]:
+    """One of many attempts: if it breaks down, that only means that this model does not hold."""
+    try:
+        return refine(model, start.goal, _USAGE, recut=recut)
+    except (DesignError, LinAlgError):
+        return Fit(model, False, math.inf, ())
+
+
+def _if_it_holds(model: Modal, start: Start, *, recut: bool = True) -> Modal | None:
+    if not model.modes:
+        return None
+    fit = _refined(model, start, recut=recut)
+    return fit.filter if fit.converged else None
+
+
+def _shortest(model: Modal, start: Start) -> Modal:
+    """Spend what tolerance is left on shorter backward modes: less delay, and narrower words."""
+    kept = {1.0: model}
+
+    def holds(share: float) -> bool:
+        nearest = min(kept)
+        if found := _if_it_holds(kept[nearest].shortened(share / nearest), start, recut=False):
+            kept[share] = found
+        return found is not None
+
+    loosest(holds, 1, 0.5, within=0.04)
+    return kept[min(kept)]
+
+
+def _cheapest(start: Start, fit: Callable[[int], Fit[Modal]]) -> Modal | None:
+    """The fewest exponentials that hold, and then the best trade of exponentials for taps."""
+    orders = range(start.order, min(start.most, start.order + _MORE_ORDERS) + 1)
+    order = next((order for order in orders if fit(order).converged), None)
+    if order is None:
+        return None
+    # A complex pair takes two orders, so one failure does not end the descent.
+    while lower := [n for n in _below(order) if fit(n).converged]:
+        order = lower[-1]
+    best = fit(order).filter
+    for nearby in (order, *_below(order)):
+        best = _with_fewest_taps(start, fit(nearby), _price(best)) or best
+    if start.rim:
+        return _if_it_holds(start.without_rim(best), start) or best
+    return best
+
+
+def _below(order: int) -> range:
+    return range(order - 1, max(order - _FEWER_ORDERS, 1) - 1, -1)
+
+
+def _with_fewest_taps(start: Start, fit: Fit[Modal], to_beat: float) -> Modal | None:
+    """The fit's poles behind the shortest head that holds, if that costs less than `to_beat`."""
+    model, best = fit.filter, None
+    fails = -1 if fit.converged else start.head
+    head = start.head + math.ceil((to_beat - _price(model)) / start.sides)
+    while head - fails > 1:
+        middle = (head + fails) // 2
+        if found := _if_it_holds(start.with_taps(model, middle, start.rim), start):
+            best, model, head = found, found, middle
+        else:
+            fails = middle
+    return best

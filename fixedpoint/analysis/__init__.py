@@ -1,0 +1,1 @@
+"""What a graph can do at worst: gains, ranges, the error bound and the exact response."""

@@ -1,0 +1,1 @@
+"""The signal-flow graph, its number formats, and what it costs."""

@@ -1,0 +1,1 @@
+"""From a float network to the sums and recursions of a graph."""

@@ -1,0 +1,183 @@
+"""From a float design to a sized graph with a derived bound on its error."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..design.core.arrays import Floats, overlay
+from ..design.core.errors import DesignError
+from ..design.core.network import Network
+from ..design.core.plan import Design
+from ..design.core.target import Target
+from .analysis.gains import Gains
+from .analysis.impulse import exact_impulse
+from .core.cost import Cost, cost_of
+from .core.graph import OUTPUT, Graph
+from .core.numbers import Rounding
+from .core.options import Precision
+from .lowering.mode import SLACK, Mode
+from .lowering.stages import build_stages, stage_nodes, stage_taps
+from .sizing.coefficients import pinned_coefficients, shortest_coefficients, unseen_error
+from .sizing.widths import Sizing, choose_widths
+
+_RARE_REFRESH = (64, 8)
+"""Refresh periods, in lengths, that a mode on the unit circle gets where they cost nothing."""
+
+_LONGEST_RARE_PERIOD = 1 << 20
+"""In samples. The bound follows an error through a whole period, step by step."""
+
+_USAGE_LIMITS = (0.9995, 0.997, 0.98, 0.9)
+"""The search judges on a coarse grid. Where the fine one disagrees, it tries the next of these."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quantized:
+    """A design in fixed point. The costly figures are worked out when first asked for.
+
+    An infinite `impulse` goes on at least until the rest of it sums to `unseen`.
+    """
+
+    design: Design
+    precision: Precision
+    gains: Gains
+    sizing: Sizing
+    unseen: float = math.inf
+
+    @property
+    def graph(self) -> Graph:
+        """The signal-flow graph, with a format on every signal."""
+        return self.sizing.graph
+
+    @cached_property
+    def cost(self) -> Cost:
+        """Multipliers and memory."""
+        return cost_of(self.graph)
+
+    @property
+    def modes(self) -> list[Mode]:
+        """The recursions."""
+        return [stage for stage in self.gains.stages if isinstance(stage, Mode)]
+
+    @cached_property
+    def _impulse(self) -> tuple[Floats, float]:
+        harmless = _reserve(self.precision) * self.graph.output.lsb / 2
+        return exact_impulse(self.gains, min(harmless, self.unseen))
+
+    @property
+    def impulse(self) -> Floats:
+        """The impulse response with the coefficients as quantized."""
+        return self._impulse[0]
+
+    @property
+    def error_bound_lsb(self) -> float:
+        """For any input, no output word is further than this from input * `impulse`, clipped."""
+        return self.sizing.bound + self._impulse[1] / self.graph.output.lsb
+
+    @cached_property
+    def float_error_bound_lsb(self) -> float:
+        """The same bound against the float design, whose coefficients are not quantized."""
+        difference = overlay([self.impulse, -self.design.network.impulse()])
+        return (
+            self.error_bound_lsb + SLACK * float(np.abs(difference).sum()) / self.graph.output.lsb
+        )
+
+    @property
+    def limit_cycle_lsb(self) -> int:
+        """The largest output word that can persist once the input has been zero for long."""
+        # Exact and refreshed modes come to rest with their source. Only the others run freely.
+        restless = {mode.name for mode in self.modes if not mode.is_exact and mode.period is None}
+        inner = 0.0
+        for stage in self.gains.stages:
+            if stage.name in restless or any(tap.source in restless for tap in stage_taps(stage)):
+                restless.add(stage.name)
+                inner += sum(self.sizing.shares.get(node.name, 0) for node in stage_nodes(stage))
+        return int(inner) if OUTPUT in restless else 0
+
+
+def quantize(
+    design: Design,
+    target: Target | None,
+    precision: Precision,
+    *,
+    decimation: int = 1,
+    attempt: int = 0,
+) -> Quantized:
+    """Shorten the coefficients within `target` and size every register within the error allowed.
+
+    Parameters
+    ----------
+    design : Design
+        The float design.
+    target : Mask, Match or None
+        What the response must keep to. Without one the coefficients stay as they are.
+    precision : Precision
+        The port widths, the error allowed and any pinned widths.
+    decimation : int
+        Input samples for each output sample.
+    attempt : int
+        From 0 to 3. Each further attempt leaves more of the target's tolerance unspent.
+
+    Returns
+    -------
+    Quantized
+        Judged on the coarse grid only; `confirmed` gives the verdict.
+
+    Raises
+    ------
+    DesignError
+        If the design leaves no margin, or no widths keep the error within what is allowed.
+    BadInputError
+        If a pinned signal does not exist.
+    """
+    network: Network = design.network
+    if precision.coefficient_bits:
+        network = pinned_coefficients(network, precision.coefficient_bits)
+    elif target is not None:
+        network = shortest_coefficients(design, target, _USAGE_LIMITS[attempt])
+
+    def sized(rarity: int) -> Quantized:
+        gains = Gains(build_stages(network, decimation=decimation, rarity=rarity))
+        budget = precision.max_error_lsb - _reserve(precision)
+        sizing = choose_widths(gains, precision, budget)
+        # With short words, a tail that moves no output can still fill a deep stopband.
+        unseen = math.inf if target is None else unseen_error(target)
+        return Quantized(design, precision, gains, sizing, unseen)
+
+    often = sized(1)
+    lengths = [mode.period for mode in often.modes if mode.period and mode.on_circle]
+    if lengths and not precision.is_pinned:
+        for rarity in (own for own in _RARE_REFRESH if own * max(lengths) <= _LONGEST_RARE_PERIOD):
+            with suppress(DesignError):  # errors live longer, and may outgrow every width
+                rare = sized(rarity)
+                if rare.cost.dsp18_per_sample <= often.cost.dsp18_per_sample:
+                    return rare
+    return often
+
+
+def confirmed(first: Quantized, target: Target) -> Quantized:
+    """Check a result's exact response on the fine grid; if it misses, tighten and try again."""
+    result = first
+    for attempt in range(1, len(_USAGE_LIMITS) + 1):
+        precision = result.precision
+        usage = target.usage(result.impulse, result.design.delay)
+        kept = result.error_bound_lsb <= precision.max_error_lsb or precision.is_pinned
+        if kept and (usage <= 1 or precision.coefficient_bits):
+            return result
+        if not kept or attempt == len(_USAGE_LIMITS):
+            break
+        decimation = result.graph.decimation
+        result = quantize(result.design, target, precision, decimation=decimation, attempt=attempt)
+    raise DesignError(
+        f"after quantization the response takes {usage:.3f} of its tolerance and the error bound "
+        f"is {result.error_bound_lsb:.4g} LSB"
+    )
+
+
+def _reserve(precision: Precision) -> float:
+    """Output LSBs set aside for the impulse response being finite and in double precision."""
+    return min(0.01, (precision.max_error_lsb - Rounding(precision.rounding).worst) / 50)

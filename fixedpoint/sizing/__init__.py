@@ -1,0 +1,1 @@
+"""Choosing the bits of every constant and every signal."""

@@ -1,0 +1,196 @@
+"""Round the coefficients of an additive filter so that each makes up for those before it.
+
+The poles are rounded first. The response is linear in all that is left, so least squares moves
+the numerators and taps back toward the float response, and does so again after each of them is
+rounded (Babai's nearest plane). Neighbouring modes overlap, so they absorb most of an error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...design.core.arrays import Complexes, Floats, unit_delay
+from ...design.core.mask import Mask
+from ...design.core.network import (
+    Block,
+    Fir,
+    Network,
+    Parallel,
+    Recursive,
+    Series,
+    blocks,
+    map_blocks,
+)
+from ...design.core.pole_grid import pole_grid
+from ...design.core.target import Allowance
+from ..core.numbers import Constant
+from .sensitivity import feedback_slopes
+
+_MOST_COEFFICIENTS = 400
+
+_RIDGE = 1e-2
+"""The usage charged for a move of gain 1, which keeps modes from growing to cancel."""
+
+_MOST_ROOM = 1e-2
+"""How far the response may move inside a transition band."""
+
+_Rounder = Callable[[Block, float, float], float]
+"""Rounds one of a block's values, given the usage that a unit of error in it takes."""
+
+
+def can_refit(network: Network) -> bool:
+    """Whether the network is one sum of several modes and of not too many taps."""
+    modes = [block for block in blocks(network) if isinstance(block, Recursive)]
+    count = sum(len(_directions(block)) for block in blocks(network)) if len(modes) > 1 else 0
+    return (
+        0 < count <= _MOST_COEFFICIENTS
+        and _is_additive(network)
+        and all(block.stride == 1 for block in blocks(network))
+    )
+
+
+class Refit:
+    """An additive network's float response, which its rounded versions are fitted to."""
+
+    def __init__(self, network: Network, target: Allowance) -> None:
+        self._network = network
+        self._frequencies = _probes(network, target)
+        self._wanted = self._total(network)
+        self._scale = 1 / room(target, self._frequencies, np.abs(self._wanted))
+
+    def feedback_sensitivities(self) -> list[Floats]:
+        """For each block, the usage that a unit of error in a[1:] takes after the refit."""
+        parts = list(blocks(self._network))
+        orthonormal, _ = self._factored(self._columns(parts)[1])
+        found = []
+        for block in parts:
+            if isinstance(block, Fir):
+                found.append(np.zeros(0))
+                continue
+            slopes = self._stacked(feedback_slopes(block, self._frequencies))
+            left = slopes - orthonormal[: len(slopes)] @ (orthonormal[: len(slopes)].T @ slopes)
+            found.append(_peaks(left))
+        return found
+
+    def rounded(self, moved: Network, rounder: _Rounder) -> Network:
+        """The network `moved`, whose poles are final, with its other coefficients rounded."""
+        parts = list(blocks(moved))
+        owners, columns = self._columns(parts)
+        orthonormal, triangle = self._factored(columns)
+        missing = self._stacked((self._wanted - self._total(moved))[:, None])[:, 0]
+        orthonormal = orthonormal[: len(missing)]
+        pull = orthonormal.T @ missing
+        sensitivities = _peaks(orthonormal) * np.abs(np.diag(triangle))
+        rows = [_values(block).copy() for block in parts]
+        for index in reversed(range(len(owners))):
+            owner, direction = owners[index]
+            row, where = rows[owner], direction != 0
+            before = float((row * direction)[where][0])
+            best = before + pull[index] / triangle[index, index]
+            after = rounder(parts[owner], best, float(sensitivities[index]))
+            row[where] = after * direction[where]
+            pull -= triangle[:, index] * (after - before)
+        remaining = iter(rows)
+        return map_blocks(moved, lambda block: _with_values(block, next(remaining)))
+
+    def _columns(self, parts: list[Block]) -> tuple[list[tuple[int, Floats]], Complexes]:
+        """Each free direction and its response. The most sensitive is last, and rounded first."""
+        owners = [(k, row) for k, block in enumerate(parts) for row in _directions(block)]
+        columns = np.column_stack([self._response(parts[k], row) for k, row in owners])
+        sizes = [np.abs(_values(parts[k]) * row).max() for k, row in owners]
+        order = np.argsort(np.abs(columns * self._scale[:, None]).max(axis=0) * sizes)
+        return [owners[k] for k in order], columns[:, order]
+
+    def _total(self, network: Network) -> Complexes:
+        """The response, without walking through the zeros between distant taps."""
+        return np.asarray(sum(self._response(block, _values(block)) for block in blocks(network)))
+
+    def _response(self, block: Block, direction: Floats) -> Complexes:
+        if isinstance(block, Recursive):
+            return replace(block, b=direction).response(self._frequencies)
+        where = np.flatnonzero(direction)
+        return unit_delay(np.outer(self._frequencies, block.delay + where)) @ direction[where]
+
+    def _stacked(self, columns: Complexes) -> Floats:
+        scaled = columns * self._scale[:, None]
+        return np.vstack([scaled.real, scaled.imag])
+
+    def _factored(self, columns: Complexes) -> tuple[Floats, Floats]:
+        ridge = _RIDGE * np.diag(np.abs(columns).max(axis=0))
+        orthonormal, triangle = np.linalg.qr(np.vstack([self._stacked(columns), ridge]))
+        return np.asarray(orthonormal, np.float64), np.asarray(triangle, np.float64)
+
+
+def _is_additive(network: Network) -> bool:
+    if not isinstance(network, Series | Parallel):
+        return True
+    side_by_side = isinstance(network, Parallel) or len(network.parts) == 1
+    return side_by_side and all(map(_is_additive, network.parts))
+
+
+def _values(block: Block) -> Floats:
+    return block.taps if isinstance(block, Fir) else block.b
+
+
+def _with_values(block: Block, values: Floats) -> Block:
+    return replace(block, taps=values) if isinstance(block, Fir) else replace(block, b=values)
+
+
+def _directions(block: Block) -> list[Floats]:
+    """The ways that a block's values may move. Free ones stay, and equal taps move together."""
+    values = _values(block)
+    if isinstance(block, Recursive):
+        rows = zip(np.eye(len(values)), values.tolist(), strict=True)
+        return [row for row, value in rows if not Constant.of(value).is_free]
+    sizes = np.unique(np.abs(values))[: _MOST_COEFFICIENTS + 1].tolist()
+    costly = (size for size in sizes if not Constant.of(size).is_free)
+    return [np.sign(values) * (np.abs(values) == size) for size in costly]
+
+
+def _peaks(stacked: Floats) -> Floats:
+    """The largest magnitude in each column of real parts above imaginary parts."""
+    return np.asarray(np.hypot(*np.split(stacked, 2)).max(axis=0))
+
+
+def room(target: Allowance, frequencies: Floats, gains: Floats) -> Floats:
+    """Find how far a response may move at each frequency.
+
+    Parameters
+    ----------
+    target : Allowance
+        What the response is judged against.
+    frequencies : ndarray
+        In cycles a sample.
+    gains : ndarray
+        The response's magnitude at each.
+
+    Returns
+    -------
+    ndarray
+        The target's allowance, but in a transition band the distance to the mask's ceiling.
+    """
+    allowed = target.allowance(frequencies)
+    if not isinstance(target, Mask):
+        return allowed
+    inside = [(band.low <= frequencies) & (frequencies <= band.high) for band in target.bands]
+    below = np.minimum(target.top_band.gain - gains, _MOST_ROOM)
+    return np.where(np.any(inside, axis=0), allowed, np.maximum(allowed, below))
+
+
+def _probes(network: Network, target: Allowance) -> Floats:
+    poles, taps = [], 1
+    for block in blocks(network):
+        if isinstance(block, Fir):
+            taps += int(np.count_nonzero(block.taps))
+            continue
+        # A mode looks the same from either end, and no sharper than its length allows.
+        radii = np.maximum(np.abs(block.poles), 1e-9)
+        damping = np.maximum(np.abs(np.log(radii)), 1 / len(block.taps))
+        poles.append(block.poles / radii * np.exp(-damping))
+    grid = pole_grid(np.concatenate(poles), taps=taps)
+    return np.unique(
+        np.r_[grid[:: 1 + len(grid) // (200 + 40 * len(poles) + 4 * taps)], target.edges]
+    )

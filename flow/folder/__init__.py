@@ -1,0 +1,1 @@
+"""Writing a build folder, and opening one again."""
