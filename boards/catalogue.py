@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..design.core.errors import BadInputError
-from ..hdl.chips import ECP5, ICE40, XC7, ChipFamily
+from ..hdl.chips import ECP5, ICE40, XC7, ChipFamily, family_named
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,6 @@ class Board:
     capacity: dict[str, int]
     device: tuple[str, ...] = ()
     held_high: tuple[tuple[str, str], ...] = ()
-
-    @property
-    def multiplier_bits(self) -> int:
-        """The width that both signed ports of a DSP block can take."""
-        return min(self.family.dsp_ports)
 
 
 def _ulx3s(size: int, capacity: dict[str, int]) -> Board:
@@ -96,3 +91,29 @@ def board_named(name: str) -> Board:
     if (board := BOARDS.get(name.strip().lower().replace("_", "-"))) is None:
         raise BadInputError(f"board must be one of {', '.join(BOARDS)}, not {name[:60]!r}")
     return board
+
+
+def device_of(board: str | None, device: str | None) -> str | None:
+    """The chip family that a board and a device, either of which may be missing, stand for.
+
+    Parameters
+    ----------
+    board, device : str or None
+        Names, as a spec gives them.
+
+    Returns
+    -------
+    str or None
+
+    Raises
+    ------
+    BadInputError
+        If a name is not known, or the board has a chip of another family.
+    """
+    family = device and family_named(device).name
+    if board is None:
+        return family
+    own = board_named(board).family.name
+    if family not in (None, own):
+        raise BadInputError(f"device is {family}, but the board has an {own}; keep one of the two")
+    return own

@@ -138,7 +138,8 @@ def quantize(
     if precision.coefficient_bits:
         network = pinned_coefficients(network, precision.coefficient_bits)
     elif target is not None:
-        network = shortest_coefficients(design, target, _USAGE_LIMITS[attempt])
+        port_bits = precision.multiplier_ports[1]
+        network = shortest_coefficients(design, target, _USAGE_LIMITS[attempt], port_bits)
 
     def sized(rarity: int) -> Quantized:
         gains = Gains(build_stages(network, decimation=decimation, rarity=rarity))

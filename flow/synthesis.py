@@ -131,7 +131,7 @@ def _advice(resource: str, excess: float, board: Board, hardware: Hardware) -> s
         return "set hardware.max_memory_bits, or build with more --clocks-per-sample"
     clocks = math.ceil(1.1 * excess * hardware.clocks_per_sample)
     advice = f"build with --clocks-per-sample {clocks} or more"
-    if hardware.multiplier_bits != board.multiplier_bits:
+    if hardware.multiplier_ports != board.family.dsp_ports:
         advice += f", and with --board {board.name}"
     return advice
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -22,6 +23,18 @@ class Cost:
 def term_tiles(graph: Graph, term: Term) -> int:
     """The 18 by 18 multiplications that one product takes."""
     return term.constant.tiles * tiles(graph.operand(term).bits)
+
+
+def multiplier_turns(graph: Graph, ports: tuple[int, int]) -> float:
+    """The multiplications for each input sample on a multiplier with ports of these widths."""
+    return math.fsum(
+        tiles(graph.operand(term).bits, ports[0])
+        * tiles(term.constant.bits, ports[1])
+        / node.stride
+        for node in graph.sums()
+        for term in node.terms
+        if not term.constant.is_free
+    )
 
 
 def cost_of(graph: Graph) -> Cost:

@@ -95,6 +95,6 @@ class Constant:
         return Constant.of((self.mantissa + (1 << excess - 1)) >> excess, self.exponent + excess)
 
 
-def tiles(bits: int) -> int:
-    """Multiplier ports that a signed operand of this width fills."""
-    return max(-(-(bits - 1) // TILE), 1)
+def tiles(bits: int, port_bits: int = TILE + 1) -> int:
+    """How many signed multiplier ports of `port_bits` a signed word of `bits` fills."""
+    return max(-(-(bits - 1) // (port_bits - 1)), 1)

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...design.core.errors import BadInputError
-from .numbers import Format, Rounding
+from .numbers import TILE, Format, Rounding
 
 MAX_DATA_BITS = 32
 MAX_WORD_BITS = 256
@@ -18,6 +18,8 @@ class Precision:
 
     Input and output span [-1, 1). `coefficient_bits` pins every constant, `data_bits` every
     inner signal, and `signal_bits` single signals by the names that the report gives them.
+    Words are cut to fill as few as they can of a multiplier's `multiplier_ports`: the bits of its
+    signed ports for the signal and for the constant.
     """
 
     input_bits: int = 16
@@ -27,6 +29,7 @@ class Precision:
     coefficient_bits: int | None = None
     data_bits: int | None = None
     signal_bits: Mapping[str, int] = field(default_factory=dict)
+    multiplier_ports: tuple[int, int] = (TILE + 1, TILE + 1)
 
     def __post_init__(self) -> None:
         widths = [

@@ -42,7 +42,9 @@ _TAP_OPERAND, _FEED_OPERAND, _FEEDBACK_OPERAND, _REFRESHED_OPERAND = 2, 1, 2, 6
 _Shorten = Callable[[Floats, Floats, float], Floats]
 
 
-def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> Network:
+def shortest_coefficients(
+    design: Design, target: Target, limit: float = 1, port_bits: int = TILE + 1
+) -> Network:
     """Find the cheapest coefficients that keep a design to its target.
 
     A price in error is put on a multiplier tile and raised as far as the target allows. What
@@ -56,6 +58,8 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
         What the result must keep to.
     limit : float
         The share of the target's tolerance that the result may take.
+    port_bits : int
+        The width of the multiplier's port for constants.
 
     Returns
     -------
@@ -84,7 +88,7 @@ def shortest_coefficients(design: Design, target: Target, limit: float = 1) -> N
     def quantized(tile_price: float, bit_error: float) -> Network:
         def shorten(values: Floats, sensitivity: Floats, operand_tiles: float) -> Floats:
             price = 2**tile_price * operand_tiles
-            return _shortened(values, sensitivity, price, 2**bit_error, fewest_tiles)
+            return _shortened(values, sensitivity, price, 2**bit_error, fewest_tiles, port_bits)
 
         return shortened_by(shorten)
 
@@ -252,12 +256,17 @@ def _apply(network: Network, found: list[Sensitivity], shorten: _Shorten) -> Net
 
 
 def _shortened(
-    values: Floats, sensitivity: Floats, tile_price: float, bit_error: float, fewest_tiles: int
+    values: Floats,
+    sensitivity: Floats,
+    tile_price: float,
+    bit_error: float,
+    fewest_tiles: int,
+    port_bits: int = TILE + 1,
 ) -> Floats:
     """Give each value the tiles that are worth their price, and no bit finer than matters."""
     tops = np.frexp(values)[1]
-    counts = np.arange(fewest_tiles, math.ceil(53 / TILE) + 1)
-    bits = np.maximum(TILE * counts, 1)  # a power of two has one bit, and takes no tile
+    counts = np.arange(fewest_tiles, math.ceil(53 / (port_bits - 1)) + 1)
+    bits = np.maximum((port_bits - 1) * counts, 1)  # a power of two has one bit, and takes no tile
     errors = np.abs(_rounded(values, tops - bits[:, None]) - values)
     finest = tops - bits[(tile_price * counts[:, None] + sensitivity * errors).argmin(axis=0)]
     enough = np.floor(np.log2(bit_error / np.maximum(sensitivity, 1e-200))).astype(int)

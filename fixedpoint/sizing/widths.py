@@ -16,9 +16,9 @@ from ...design.core.bisection import loosest
 from ...design.core.errors import BadInputError, DesignError
 from ..analysis.bound import node_errors, output_errors, signal_peaks
 from ..analysis.gains import Gains
-from ..core.cost import cost_of
+from ..core.cost import multiplier_turns
 from ..core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Term, delay_depths
-from ..core.numbers import TILE, Constant, Format, Rounding, tiles
+from ..core.numbers import Constant, Format, Rounding, tiles
 from ..core.options import MAX_WORD_BITS, Precision
 from ..lowering.mode import Mode
 from ..lowering.stages import stage_nodes
@@ -65,7 +65,7 @@ def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
 
     Where pinned widths put that out of reach, the others are sized as if the budget came on top.
     """
-    sizer = _Sizer(gains, precision)
+    sizer, ports = _Sizer(gains, precision), precision.multiplier_ports
     least = sizer.size(_FREE, _FREE).bound
     if least > budget:
         if not precision.is_pinned:
@@ -77,19 +77,25 @@ def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
     top = math.log2(budget) + 8
     tile_price = loosest(lambda p: sizer.size(p, _FREE).bound <= for_tiles, -30, top, within=0.1)
     tile_price = _FREE if tile_price is None else tile_price
-    multipliers = cost_of(sizer.size(tile_price, _FREE).graph).dsp18_per_sample
+    multipliers = multiplier_turns(sizer.size(tile_price, _FREE).graph, ports)
 
     def affordable(bit_price: float) -> bool:
         sizing = sizer.size(tile_price, bit_price)
-        return sizing.bound <= budget and cost_of(sizing.graph).dsp18_per_sample <= multipliers
+        return sizing.bound <= budget and multiplier_turns(sizing.graph, ports) <= multipliers
 
     bit_price = loosest(affordable, -45, top - 8, within=0.1)
     return sizer.size(tile_price, _FREE if bit_price is None else bit_price)
 
 
+def _full_ports(port_bits: int, below: int) -> range:
+    """The widths under `below` that just fill one or more of a multiplier's ports."""
+    return range(port_bits, below, port_bits - 1)
+
+
 class _Sizer:
     def __init__(self, gains: Gains, precision: Precision) -> None:
         self.gains, self.precision = gains, precision
+        self.signal_port, self.constant_port = precision.multiplier_ports
         self.rounding = Rounding(precision.rounding)
         self.ideal = {node.name: node for stage in gains.stages for node in stage_nodes(stage)}
         self.weights = {name: w / precision.output.lsb for name, w in gains.weights.items()}
@@ -123,7 +129,7 @@ class _Sizer:
             choices = [term.constant]
             if mode and Constant.of(-term.constant.value) in mode.tail:
                 pinned = self.precision.coefficient_bits
-                widths = [pinned] if pinned else range(TILE + 1, MAX_WORD_BITS, TILE)
+                widths = [pinned] if pinned else _full_ports(self.constant_port, MAX_WORD_BITS)
                 choices = [term.constant.rounded(bits) for bits in widths]
             constants = [(c, abs(float(c.value - term.constant.value))) for c in choices]
             reader = _Reader(node.name, position, term, weight, node.stride, constants)
@@ -241,7 +247,10 @@ class _Sizer:
             fraction = math.log2(max(weight, 1e-300) / (bit_price * self.stored[name]))
             best = min(max(integer_bits + 1 + math.floor(fraction), 2), whole or MAX_WORD_BITS)
             growths = {reader.term.mirror is not None for reader in self.readers[name]}
-            widths = [best, *(w - g for g in growths for w in range(TILE + 1, best + g, TILE))]
+            widths = [
+                best,
+                *(w - g for g in growths for w in _full_ports(self.signal_port, best + g)),
+            ]
             if whole is not None and whole < best + 8:
                 widths.append(whole)
         return [Format(bits, bits - 1 - integer_bits) for bits in widths]
@@ -255,16 +264,21 @@ class _Sizer:
             self.precision.data_bits
             or self.owner[reader.term.tap.source] in self.precision.signal_bits
         )
-        narrower = [] if pinned else range(TILE + 1, full.bits, TILE)
+        narrower = [] if pinned else _full_ports(self.signal_port, full.bits)
         size = abs(float(reader.term.constant)) * reader.weight
         best = (math.inf, reader.term.constant, 0)
         for constant, distance in reader.constants:
             fixed = distance * reader.weight * full.limit + bit_price * constant.bits
-            per_tile = tile_price * constant.tiles / reader.stride
+            per_tile = (
+                tile_price
+                * (not constant.is_free)
+                * tiles(constant.bits, self.constant_port)
+                / reader.stride
+            )
             for bits in (full.bits, *narrower):
                 dropped = full.bits - bits
                 error = math.ldexp(size * full.lsb, dropped) if dropped else 0
-                price = fixed + per_tile * tiles(bits) + error
+                price = fixed + per_tile * tiles(bits, self.signal_port) + error
                 if price < best[0]:
                     best = (price, constant, dropped)
             if distance * reader.weight * full.limit < bit_price:

@@ -9,6 +9,7 @@ import typer
 
 from .common import (
     BOARDS,
+    DeviceOption,
     JsonOption,
     OutputOption,
     SpecArgument,
@@ -38,7 +39,8 @@ def build(
     folder: OutputOption,
     structure: StructureOption = None,
     clocks_per_sample: Annotated[int | None, typer.Option(help="More share multipliers.")] = None,
-    board: Annotated[str | None, typer.Option(help=f"Cut products to suit {BOARDS}.")] = None,
+    board: Annotated[str | None, typer.Option(help=f"Suit the chip of {BOARDS}.")] = None,
+    device: DeviceOption = None,
     coefficient_bits: Annotated[int | None, typer.Option(help="Pin every constant.")] = None,
     data_bits: Annotated[int | None, typer.Option(help="Pin every inner signal.")] = None,
     max_error_lsb: Annotated[float | None, typer.Option(help="The error allowed.")] = None,
@@ -55,6 +57,7 @@ def build(
         structure=structure,
         clocks_per_sample=clocks_per_sample,
         board=board,
+        device=device,
         coefficient_bits=coefficient_bits,
         data_bits=data_bits,
         max_error_lsb=max_error_lsb,

@@ -19,6 +19,9 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 StructureOption = Annotated[
     str | None, typer.Option(help="auto, cascade, parallel-cascade, hybrid, tiir, fir or iir.")
 ]
+DeviceOption = Annotated[
+    str | None, typer.Option(help="Suit a family: ice40, ecp5, xc7, xcup, cyclonev or gowin.")
+]
 BOARDS = "icebreaker, ulx3s-25f, ulx3s-85f or arty-a7"
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -37,7 +38,9 @@ class Row:
     verdict: str
 
 
-def rows_of(entries: list[Entry], winner: Candidate, limits: Limits) -> tuple[Row, ...]:
+def rows_of(
+    entries: list[Entry], winner: Candidate, limits: Limits, shares: Mapping[Candidate, object]
+) -> tuple[Row, ...]:
     """List each realization with its best candidate's figures and a verdict.
 
     Parameters
@@ -48,6 +51,8 @@ def rows_of(entries: list[Entry], winner: Candidate, limits: Limits) -> tuple[Ro
         The candidate chosen.
     limits : Limits
         The delay and memory that the search kept within.
+    shares : mapping
+        What the candidates that competed for a chip take of it.
 
     Returns
     -------
@@ -56,13 +61,13 @@ def rows_of(entries: list[Entry], winner: Candidate, limits: Limits) -> tuple[Ro
     """
     rows = []
     for method, group in groupby(entries, lambda entry: entry.realization.method):
-        own = [_row(entry, winner, limits) for entry in group]
+        own = [_row(entry, winner, limits, shares) for entry in group]
         is_one = len(own) > 1 and all(not r.cost and r.verdict == own[0].verdict for r in own)
         rows += [replace(own[0], label=f"any ({method})")] if is_one else own
     return tuple(rows)
 
 
-def beyond_limits(entries: list[Entry], winner: Candidate) -> str | None:
+def beyond_limits(entries: list[Entry], winner: Candidate, limits: Limits) -> str | None:
     """Say in a sentence what looser limits would save; None if nothing cheaper was found."""
     tiles = winner.quantized.cost.dsp18_per_sample
     cheaper = [
@@ -70,6 +75,7 @@ def beyond_limits(entries: list[Entry], winner: Candidate) -> str | None:
         for entry in entries
         for candidate in entry.candidates
         if candidate.quantized.cost.dsp18_per_sample < tiles and not candidate.shortfalls
+        if candidate.excess(limits)
     ]
     if not cheaper:
         return None
@@ -106,12 +112,15 @@ def failure(entries: list[Entry], *, has_named_pins: bool) -> DesignError | BadI
     return DesignError(f"no structure meets this spec:{lines}")
 
 
-def _row(entry: Entry, winner: Candidate, limits: Limits) -> Row:
+def _row(
+    entry: Entry, winner: Candidate, limits: Limits, shares: Mapping[Candidate, object]
+) -> Row:
     label = entry.realization.label
     if not entry.candidates:
         return Row(label, None, None, str(entry.passed_over or entry.refusal))
     best = min(entry.candidates, key=lambda own: (own is not winner, rank(own, limits)))
-    verdict = "; ".join(best.shortfalls) or best.excess(limits) or "dearer"
+    dearer = f"it takes {shares[best]}" if best in shares else "dearer"
+    verdict = "; ".join(best.shortfalls) or best.excess(limits) or dearer
     quantized = best.quantized
     return Row(
         label, quantized.cost, quantized.design.delay, "chosen" if best is winner else verdict

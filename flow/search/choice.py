@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, is_dataclass
 from hashlib import sha256
@@ -18,6 +18,7 @@ from ...fixedpoint.sizing.least_tiles import least_tiles
 from .account import Entry, Row, beyond_limits, failure, rows_of
 from .baseline import Baseline, DirectPlans
 from .candidate import Candidate, Limits, on_time, pipelined, stated_limits
+from .chip_share import ChipShare, chip_share, least_share
 from .problem import DIRECT, FITTED, RECURSIONS, Problem
 from .ranking import beats, rank
 from .realization import Realization, SearchContext
@@ -39,6 +40,9 @@ if it has more than this many adders for each tile of the best so far."""
 _USUAL_COST = 2
 """Most designs take more than this many times their floor. One with too much delay cannot win,
 and is built only if it is likely to show that more delay would save tiles."""
+
+_FINALISTS = 3
+"""So many of the candidates with the fewest tiles, and the direct FIR, compete for a chip."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +132,38 @@ class _Search:
         for entry in self.entries:
             if self._is_close(entry):
                 self._try_every_variant(entry)
-        return self._choice(self._confirmed_winner())
+        winner = self._confirmed_winner()
+        if self.is_auto and self.request.capacity:
+            return self._choice_for_chip(winner, direct, self.request.capacity)
+        return self._choice(winner, "the fewest multiplier tiles")
+
+    def _choice_for_chip(
+        self, fewest_tiles: Candidate, direct: Entry, capacity: Mapping[str, int]
+    ) -> Choice:
+        """Let those that came near the fewest tiles compete with the winner for the whole chip."""
+        hardware, standing = self.request.hardware, rank(fewest_tiles, self.limits)[:2]
+        self.progress(f"estimating what the candidates take of the {hardware.device} chip")
+        shares = {fewest_tiles: chip_share(fewest_tiles, hardware, capacity)}
+
+        def could_win(multiplications: float) -> bool:
+            return least_share(multiplications, hardware, capacity) <= min(shares.values()).largest
+
+        if direct in self.entries and could_win(self.baseline.multiplies_per_sample):
+            self._design_direct(direct)
+        bests: dict[Entry, Candidate] = {}
+        for candidate, entry in self._ranked():
+            if rank(candidate, self.limits)[:2] <= standing:
+                bests.setdefault(entry, candidate)
+        for place, (entry, candidate) in enumerate(bests.items()):
+            is_finalist = 0 < place < _FINALISTS or (place > 0 and entry is direct)
+            if is_finalist and could_win(candidate.quantized.cost.multiplies_per_sample):
+                with _refusals_noted(entry):
+                    checked = candidate.confirmed()
+                    if not checked.excess(self.stated):
+                        entry.candidates[entry.candidates.index(candidate)] = checked
+                        shares[checked] = chip_share(checked, hardware, capacity)
+        winner = min(shares, key=shares.__getitem__)
+        return self._choice(winner, f"the smallest footprint ({shares[winner]})", shares)
 
     def _realizations(self) -> list[Realization]:
         """Those of every structure, method by method, the direct FIR last."""
@@ -274,20 +309,22 @@ class _Search:
         elif not self._is_direct_hopeless():
             self._design_direct(entry)
 
-    def _choice(self, winner: Candidate) -> Choice:
+    def _choice(
+        self, winner: Candidate, merit: str, shares: Mapping[Candidate, ChipShare] | None = None
+    ) -> Choice:
         within = " within the spec's limits" if self.has_limits else ""
         if self.is_auto and not self.has_limits and not winner.excess(self.limits):
             delay = "its delay" if self.problem.is_causal else "twice its delay"
             within = f" within twice the direct FIR's memory and {delay}"
-        rows = rows_of(self.entries, winner, self.limits)
+        rows = rows_of(self.entries, winner, self.limits, shares or {})
         is_direct = any(
             winner in entry.candidates
             for entry in self.entries
             if entry.realization.method == DIRECT
         )
         baseline = Baseline.of(winner.quantized) if is_direct else self.baseline
-        beyond = beyond_limits(self.entries, winner)
-        return Choice(winner, baseline, rows, f"the fewest multiplier tiles{within}", beyond)
+        beyond = beyond_limits(self.entries, winner, self.limits)
+        return Choice(winner, baseline, rows, merit + within, beyond)
 
 
 @contextmanager

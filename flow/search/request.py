@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...fixedpoint.core.options import Precision
@@ -30,6 +31,9 @@ class Request:
         The largest group delay, in input samples.
     max_memory_bits : int or None
         The most delay memory for each channel, in bits.
+    capacity : mapping or None
+        How much the chip has of each resource. With it "auto" takes the least share of the chip,
+        and without it the fewest multiplier tiles.
     """
 
     precision: Precision
@@ -40,3 +44,4 @@ class Request:
     lookahead: int = 1
     max_delay: float | None = None
     max_memory_bits: int | None = None
+    capacity: Mapping[str, int] | None = None

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from ...boards.catalogue import board_named
+from ...boards.catalogue import board_named, device_of
 from ...design.core.errors import BadInputError, DesignError
 from ...design.structures.lookahead import MAX_STEPS
 from ...fixedpoint.core.numbers import Rounding
@@ -59,6 +59,15 @@ def _known_form(name: str) -> str:
     return _one_of(name, [form for structure in structures() for form in structure.forms])
 
 
+_RIVALS = (
+    ("clocks_per_sample", "clock"),
+    ("clock", "clocks_per_sample"),
+    ("board", "device"),
+    ("device", "board"),
+)
+"""Setting the first of these keys anew takes away the second, which says the same another way."""
+
+
 class DataTable(Table):
     """`[data]`: the port widths, the error allowed, and any pinned widths."""
 
@@ -82,6 +91,7 @@ class HardwareTable(Table):
     lookahead: Annotated[Positive, Field(le=MAX_STEPS)] = 1
     max_memory_bits: Annotated[Count, Field(ge=0)] | None = None
     board: Annotated[str, Word] | None = None
+    device: Annotated[str, Word] | None = None
 
 
 class _Top(Table):
@@ -155,7 +165,7 @@ class Spec:
             if value is not None:
                 home = next((name for name, kind in homes.items() if key in kind.model_fields), "")
                 tables.get(home, tables)[key] = value
-        for key, other in (("clocks_per_sample", "clock"), ("clock", "clocks_per_sample")):
+        for key, other in _RIVALS:
             if keys.get(key) is not None and keys.get(other) is None:
                 tables["hardware"].pop(other, None)
         return self._checked(tables, self.path, self.warnings)
@@ -178,6 +188,7 @@ class Spec:
             lookahead=table.lookahead,
             max_delay=self.filter.max_delay,
             max_memory_bits=table.max_memory_bits,
+            capacity=self._capacity(),
         )
 
     def precision(self) -> Precision:
@@ -185,6 +196,7 @@ class Spec:
         data = self.data
         output_bits = data.input_bits if data.output_bits is None else data.output_bits
         changes: dict[str, Any] = {"output_bits": output_bits, "rounding": Rounding(data.rounding)}
+        changes["multiplier_ports"] = self.layout().multiplier_ports
         with naming("data", "."):
             return Precision(**data.model_dump() | changes)
 
@@ -192,12 +204,17 @@ class Spec:
         """The `[hardware]` table for the generator."""
         table = self.hardware
         with naming("hardware", "."):
-            multiplier_bits = board_named(table.board).multiplier_bits if table.board else 18
             return Hardware(
                 clocks_per_sample=self._clocks_per_sample(),
                 channels=table.channels,
-                multiplier_bits=multiplier_bits,
+                device=device_of(table.board, table.device),
             )
+
+    def _capacity(self) -> dict[str, int] | None:
+        """The resources of the board's chip, or of a typical one of the device's family."""
+        if self.hardware.board:
+            return board_named(self.hardware.board).capacity
+        return self.layout().chip.capacity if self.hardware.device else None
 
     def _clocks_per_sample(self) -> int:
         table = self.hardware

@@ -8,8 +8,8 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ....fixedpoint.core.numbers import tiles as ports_filled
 from ...common.arithmetic import rounded_to_odd
-from ..schedule.jobs import pieces
 from ..schedule.taps import sliver_bits
 from .accumulators import product_register
 from .words import selected
@@ -114,6 +114,6 @@ class TapMultiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is unty
 def _port_words(word: Value, port_bits: int) -> list[tuple[Value, int]]:
     """A signed word as signed words that fit a port, each with the index of its LSB."""
     step = port_bits - 1
-    *lows, top = range(0, pieces(len(word), port_bits) * step, step)
+    *lows, top = range(0, ports_filled(len(word), port_bits) * step, step)
     lower = [(Cat(word[low : low + step], 0).as_signed(), low) for low in lows]
     return [*lower, (word[top:].as_signed(), top)]

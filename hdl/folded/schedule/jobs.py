@@ -15,6 +15,7 @@ from functools import cached_property
 
 from ....fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
 from ....fixedpoint.core.numbers import Constant, Format
+from ....fixedpoint.core.numbers import tiles as ports_filled
 from ...common.counters import Gate
 
 _ONE = Constant.of(1)
@@ -46,11 +47,11 @@ class Product:
 
     def chunk_count(self, port_bits: int) -> int:
         """Into how many chunks a multiplier port of `port_bits` cuts the operand."""
-        return pieces(self.operand.bits, port_bits)
+        return ports_filled(self.operand.bits, port_bits)
 
     def clocks(self, ports: tuple[int, int]) -> int:
         """The clocks that it takes on a multiplier with these signal and constant ports."""
-        return self.chunk_count(ports[0]) * pieces(self.constant.bits, ports[1])
+        return self.chunk_count(ports[0]) * ports_filled(self.constant.bits, ports[1])
 
 
 @dataclass(frozen=True)
@@ -141,11 +142,6 @@ class Job:
         return Job(name, exact, products, summands, self.ports), rest
 
 
-def pieces(bits: int, port_bits: int) -> int:
-    """How many signed ports of `port_bits` a signed word of `bits` fills."""
-    return max(math.ceil((bits - 1) / (port_bits - 1)), 1)
-
-
 def frame_jobs(
     graph: Graph, frame: int, ports: tuple[int, int], *, with_summands: bool
 ) -> list[Job]:
@@ -212,8 +208,10 @@ def _merged(terms: _GatedTerms, port_bits: int, *, always: bool) -> _GatedTerms:
         if key in joined:
             other = joined[key][0].constant
             total = Constant.of(other.value + term.constant.value)
-            apart = sum(pieces(c.bits, port_bits) for c in (other, term.constant) if not c.is_free)
-            if pieces(total.bits, port_bits) <= apart + always:
+            apart = sum(
+                ports_filled(c.bits, port_bits) for c in (other, term.constant) if not c.is_free
+            )
+            if ports_filled(total.bits, port_bits) <= apart + always:
                 term = replace(term, constant=total)
             else:
                 key = position

@@ -16,9 +16,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ....fixedpoint.core.numbers import Constant, Rounding
+from ....fixedpoint.core.numbers import tiles as ports_filled
 from ...common.counters import Gate
 from .costs import multiplexer_luts
-from .jobs import Job, Product, Read, Summand, pieces
+from .jobs import Job, Product, Read, Summand
 
 
 @dataclass(frozen=True, order=True)
@@ -295,12 +296,12 @@ class _Operands:
     def _spare_bits(self, constant: Constant) -> int:
         """How far a constant can move left and still fill no more ports."""
         port = self._ports[1]
-        return pieces(constant.bits, port) * (port - 1) + 1 - constant.bits
+        return ports_filled(constant.bits, port) * (port - 1) + 1 - constant.bits
 
     def _tiles(self, product: Product, left: int) -> list[tuple[Multiplication, int, int]]:
         """Each tile's chunk, factor and position, with the constant moved `left` bits."""
         step, mantissa = self._ports[1] - 1, product.constant.mantissa << left
-        count = pieces(product.constant.bits, self._ports[1])
+        count = ports_filled(product.constant.bits, self._ports[1])
         factors = [(mantissa >> k * step) % (1 << step) for k in range(count - 1)]
         factors.append(mantissa >> (count - 1) * step)
         return [

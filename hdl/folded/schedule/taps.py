@@ -23,9 +23,9 @@ from itertools import pairwise
 
 from ....fixedpoint.core.graph import INPUT, Graph, Sum
 from ....fixedpoint.core.numbers import Constant
+from ....fixedpoint.core.numbers import tiles as ports_filled
 from ...options import Hardware
 from .arrivals import FIRST_CLOCK, Arrivals
-from .jobs import pieces
 from .storage import MemoryPlan, ring_plan
 from .timetable import MOST_READ_CLOCKS
 
@@ -41,7 +41,7 @@ def sliver_bits(bits: int, port_bits: int) -> int:
 
     These are one or two that are left over once the ports are full, and otherwise none.
     """
-    left_over = bits - 1 - (pieces(bits, port_bits) - 1) * (port_bits - 1)
+    left_over = bits - 1 - (ports_filled(bits, port_bits) - 1) * (port_bits - 1)
     return left_over if bits > port_bits and left_over <= 2 else 0
 
 
@@ -75,7 +75,7 @@ class MultiplierPlan:
         """The fewest exponents at which every constant fills as few ports as the longest does."""
         constants = [weight.constant for weight in self.weights if weight]
         port = self.ports[1]
-        room = max(pieces(constant.bits, port) for constant in constants) * (port - 1) + 1
+        room = max(ports_filled(constant.bits, port) for constant in constants) * (port - 1) + 1
         exponents: list[int] = []
         for constant in sorted(constants, key=lambda constant: constant.exponent):
             if not exponents or constant.bits + constant.exponent - exponents[-1] > room:
@@ -102,7 +102,7 @@ class MultiplierPlan:
         """More than one where the operand or the constants are wider than a port."""
         widths = self.operand_bits - self.drops[0], self.factor_bits
         pairs = zip(widths, self.ports, strict=True)
-        return math.prod(pieces(bits - sliver_bits(bits, port), port) for bits, port in pairs)
+        return math.prod(ports_filled(bits - sliver_bits(bits, port), port) for bits, port in pairs)
 
 
 @dataclass(frozen=True)
