@@ -8,11 +8,11 @@ from dataclasses import asdict
 import numpy as np
 
 from ...boards.catalogue import board_named
-from ...boards.estimate import estimate_blocks
+from ...boards.estimate import estimate_resources
 from ...design.core.mask import Mask
 from ...design.core.spectrum import grid_size, response_grid
 from ...fixedpoint.noise import predicted_noise_lsb
-from ...hdl.chips import ECP5, ICE40, XC7
+from ...hdl.chips import CHIP_FAMILIES
 from ...hdl.export.verilog import Verilog
 from ..search.candidate import Candidate
 from ..search.choice import Choice
@@ -72,7 +72,9 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "multipliers": len(verilog.inventory.multipliers),
         "multiplier_use": verilog.multiplier_use,
         "device": hardware.device or (board and board_named(board).family.name),
-        "estimates": {f.name: estimate_blocks(verilog.inventory, f) for f in (ICE40, ECP5, XC7)},
+        "estimates": {
+            n: estimate_resources(verilog.inventory, f) for n, f in CHIP_FAMILIES.items()
+        },
         "shortfalls": winner.shortfalls,
         "response": _response(winner, problem, is_given=spec.filter.kind == "file"),
         "direct_fir": asdict(choice.baseline)

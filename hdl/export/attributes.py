@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from .netlist import Attributes, MemoryArray, Net
+from .dsp_blocks import shared_sum_registers
+from .netlist import Attributes, MemoryArray, Net, Netlist
 
 _Spellings = dict[tuple[str, str], Attributes]
 
@@ -29,8 +30,7 @@ _GOWIN: _Spellings = {
     ("rom", "logic"): {"rom_style": "logic", "syn_romstyle": "logic"},
 }
 _STYLES: dict[str | None, _Spellings] = {
-    # Not every chip has LUT RAM, so without a family the tools choose.
-    None: _YOSYS | {("ram", "logic"): {}},
+    None: _YOSYS,
     "ice40": _YOSYS | {("ram", "logic"): {"ram_style": "logic"}},
     "ecp5": _YOSYS,
     "xc7": _VIVADO,
@@ -40,13 +40,15 @@ _STYLES: dict[str | None, _Spellings] = {
 }
 
 
-def memory_style(memory: MemoryArray) -> str | None:
-    """Where the hardware's code wants a memory.
+def memory_style(memory: MemoryArray, device: str | None) -> str | None:
+    """Where the Verilog asks for a memory to be.
 
     Parameters
     ----------
     memory : MemoryArray
         Marked, or not, with the attribute ``ram_style`` or ``rom_style``.
+    device : str or None
+        The family of chips. Not all have LUT RAM, so without one no RAM asks for it.
 
     Returns
     -------
@@ -61,7 +63,9 @@ def memory_style(memory: MemoryArray) -> str | None:
     style = memory.attributes.get("ram_style", memory.attributes.get("rom_style"))
     if style not in ("block", "logic", None):
         raise ValueError(f"the style of {memory.name} must be 'block' or 'logic', not {style!r}")
-    return None if style is None else str(style)
+    if style is None or (style == "logic" and memory.writes and device is None):
+        return None
+    return str(style)
 
 
 def memory_attributes(memory: MemoryArray, device: str | None) -> Attributes:
@@ -80,7 +84,7 @@ def memory_attributes(memory: MemoryArray, device: str | None) -> Attributes:
     mapping
     """
     kind = "ram" if memory.writes else "rom"
-    style = memory_style(memory)
+    style = memory_style(memory, device)
     found = dict(_STYLES[device][kind, style]) if style else {}
     if memory.writes and memory.attributes.get("no_rw_check"):
         found["no_rw_check"] = 1
@@ -91,19 +95,29 @@ def memory_attributes(memory: MemoryArray, device: str | None) -> Attributes:
     return found
 
 
-def net_attributes(net: Net, device: str | None) -> Attributes:
-    """The Verilog attributes of a wire or register.
+def net_attributes(netlist: Netlist, device: str | None) -> dict[Net, Attributes]:
+    """The Verilog attributes of wires and registers.
+
+    A ``keep`` guards against a fault in Yosys's packing of DSP blocks: one that the hardware's code
+    sets is for iCE40, and `shared_sum_registers` need one for xc7.
 
     Parameters
     ----------
-    net : Net
-        A ``keep`` on it guards against a fault in Yosys's packing of iCE40 DSP blocks.
+    netlist : Netlist
     device : str or None
-        The family of chips. Without one the text may yet go to an iCE40, so ``keep`` stays.
+        The family of chips. Without one the text may yet go to any, so every ``keep`` is written.
 
     Returns
     -------
-    mapping
+    dict
+        For the nets that have any.
     """
-    needs_keep = device in (None, "ice40")
-    return {key: value for key, value in net.attributes.items() if key != "keep" or needs_keep}
+    keeps = device in (None, "ice40")
+    found: dict[Net, Attributes] = {
+        net: {key: value for key, value in net.attributes.items() if key != "keep" or keeps}
+        for net in netlist.nets
+        if net.attributes
+    }
+    if device in (None, "xc7"):
+        found |= {net: {**net.attributes, "keep": 1} for net in shared_sum_registers(netlist)}
+    return found

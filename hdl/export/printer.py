@@ -52,14 +52,16 @@ def print_modules(netlist: Netlist, name: str, device: str | None = None) -> str
     str
         The modules, the top first.
     """
-    scopes = scopes_of(netlist, name)
-    return "\n".join(_ModulePrinter(scope, netlist.clock, device).text() for scope in scopes)
+    scopes, marks = scopes_of(netlist, name), net_attributes(netlist, device)
+    return "\n".join(_ModulePrinter(scope, netlist.clock, device, marks).text() for scope in scopes)
 
 
 class _ModulePrinter:
-    def __init__(self, scope: Scope, clock: Net, device: str | None) -> None:
+    def __init__(
+        self, scope: Scope, clock: Net, device: str | None, marks: dict[Net, Attributes]
+    ) -> None:
         self._scope, self._clock, self._device = scope, clock, device
-        self._book = Phrasebook()
+        self._marks, self._book = marks, Phrasebook()
         self._names = dict(scope.names)
         for word, name in self._names.items():
             self._book.name(word, name, signed=isinstance(word, Net) and word.signed)
@@ -109,7 +111,7 @@ class _ModulePrinter:
 
     def _declaration(self, net: Net, direction: str = "") -> str:
         is_own = net.home is self._scope.instance
-        marks = _marks(net_attributes(net, self._device)) if is_own and net.attributes else ""
+        marks = _marks(self._marks.get(net, {})) if is_own else ""
         kind = "reg" if is_own and net.is_register else "wire"
         sign = "signed " if net.signed else ""
         return f"{marks}{direction}{kind} {sign}{_size(net.width)}{self._names[net]}"

@@ -73,7 +73,7 @@ def to_verilog(
         stream_filter = StreamFilter(graph, hardware)
         netlist = netlist_of(AxiFilter(stream_filter))
         modules = print_modules(netlist, name, stream_filter.hardware.device)
-        inventory = inventory_of(netlist)
+        inventory = inventory_of(netlist, stream_filter.hardware.device)
     latency = f"Latency: {stream_filter.latency} clocks from a word's turn to its output."
     lines = [f"// {comment(line)}".rstrip() for line in (*header, latency)]
     capacity = len(inventory.multipliers) * stream_filter.hardware.clocks_per_sample

@@ -291,3 +291,25 @@ def test_a_constant_under_a_condition_becomes_the_flip_flops_own_reset():
 def test_attributes_are_spelt_for_the_family(device, present, absent):
     text = text_of(multiplier_and_memories(), device)
     assert [word for word in present + absent if word in text] == present
+
+
+def sum_into_multiplier(is_shared):
+    def describe(m, io):
+        total = Signal(Shape(17, True), reset_less=True)
+        with m.If(io.b[0]):
+            m.d.sync += total.eq(io.a + io.b)
+        m.d.comb += io.y.eq(Cat(total * io.b, ~total if is_shared else Const(0, 1)))
+
+    return Circuit({"a": In(Shape(16, True)), "b": In(Shape(16, True)), "y": Out(50)}, describe)
+
+
+def test_a_pre_adders_register_is_kept_only_if_it_has_other_readers_and_may_go_to_an_xc7():
+    kept = [d for d in (None, *CHIP_FAMILIES) if "keep" in text_of(sum_into_multiplier(True), d)]
+    assert kept == [None, "xc7"]
+    assert "keep" not in text_of(sum_into_multiplier(False))
+
+
+@pytest.mark.toolchain
+def test_yosys_then_leaves_that_register_for_its_other_readers():
+    text = text_of(sum_into_multiplier(True), "xc7")
+    assert count_resources(text, "dut", CHIP_FAMILIES["xc7"])["ffs"] == 17
