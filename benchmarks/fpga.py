@@ -15,7 +15,7 @@ from fewtaps.boards.project import Source
 from fewtaps.boards.synthesis import synthesize
 from fewtaps.fixedpoint import Graph
 from fewtaps.flow import Spec, design_filter
-from fewtaps.hdl.declarations import stream_ports
+from fewtaps.hdl.export.declarations import stream_ports
 
 CASES = {
     "sharp": (example("sharp_folded"), "ulx3s-25f"),

@@ -21,7 +21,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from fewtaps.boards.tools import run_tool
-from fewtaps.hdl.declarations import stream_ports
+from fewtaps.hdl.export.declarations import stream_ports
 from fewtaps.sim.verification.dut import DesignUnderTest
 
 ABC = "berkeley-abc"

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from ..hdl.chips import RESOURCES, ChipFamily
-from ..hdl.names import check_module_name
+from ..hdl.export.names import check_module_name
 from .tools import run_tool
 
 NETLIST_FILE = "netlist.json"

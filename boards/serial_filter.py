@@ -10,7 +10,7 @@ from amaranth.lib.wiring import In, Out
 from ..fixedpoint.core.graph import Graph
 from ..hdl.common.arithmetic import resized
 from ..hdl.common.counters import counter
-from ..hdl.declarations import stream_ports
+from ..hdl.export.declarations import stream_ports
 from .framing import BUFFER_BYTES, LAST_BITS, LEADING_BITS, MARK, RESET, bytes_per_word
 from .uart import Receiver, Transmitter
 

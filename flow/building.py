@@ -14,10 +14,10 @@ from ..design.core.plan import Design
 from ..design.methods.qmf import in_step
 from ..fixedpoint.core.graph import Graph
 from ..fixedpoint.quantizer import Quantized
-from ..hdl.declarations import all_ports, vhdl_component
+from ..hdl.export.declarations import all_ports, vhdl_component
+from ..hdl.export.names import check_name_suits_tools
 from ..hdl.export.verilog import Verilog, to_verilog
 from ..hdl.filter import StreamFilter
-from ..hdl.names import check_name_suits_tools
 from ..sim.model import Model
 from ..sim.verification.driver import testbench_files
 from .files.export import coe_text, csv_text, mif_text

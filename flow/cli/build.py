@@ -21,8 +21,8 @@ from .common import (
 def init(name: Annotated[str, typer.Argument(metavar="[NAME]")] = "my_filter") -> None:
     """Write NAME.toml, a commented spec to start from."""
     from ...design.core.errors import BadInputError
-    from ...hdl.names import comment, module_name_like
-    from ...hdl.templating import render
+    from ...hdl.export.names import comment, module_name_like
+    from ...hdl.export.templating import render
     from ..files.text import write_atomically
 
     path = Path(name if name.lower().endswith(".toml") else f"{name}.toml")

@@ -12,7 +12,7 @@ from ...design.core.errors import BadInputError
 from ...design.core.network import Cic, Downsample, Fir, Network, Parallel, Recursive, Series
 from ...fixedpoint.core.graph import Graph, Node, Refresh, Sum, Tap, Term
 from ...fixedpoint.core.numbers import Constant, Format, Rounding
-from ...hdl.names import check_module_name
+from ...hdl.export.names import check_module_name
 from ...hdl.options import Hardware
 from ..files.text import read_text
 

@@ -6,8 +6,8 @@ import base64
 
 from matplotlib.figure import Figure
 
-from ...hdl.declarations import all_ports, instantiation
-from ...hdl.templating import render
+from ...hdl.export.declarations import all_ports, instantiation
+from ...hdl.export.templating import render
 from ..search.candidate import Candidate
 from . import summary
 from .diagram import diagram

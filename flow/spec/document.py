@@ -17,7 +17,7 @@ from ...design.core.errors import BadInputError, DesignError
 from ...design.structures.lookahead import MAX_STEPS
 from ...fixedpoint.core.numbers import Rounding
 from ...fixedpoint.core.options import Precision
-from ...hdl.names import check_module_name, module_name_like
+from ...hdl.export.names import check_module_name, module_name_like
 from ...hdl.options import MAX_CLOCKS, Hardware
 from ..search.problem import Problem
 from ..search.request import AUTO, Request

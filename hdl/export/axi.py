@@ -8,8 +8,8 @@ from amaranth.lib.wiring import In, Out
 
 from ..common.arithmetic import resized
 from ..common.counters import counter
-from ..declarations import stream_ports
 from ..filter import StreamFilter
+from .declarations import stream_ports
 
 
 class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped

@@ -10,9 +10,9 @@ import re
 import textwrap
 from collections import Counter
 
-from ..names import comment
 from .attributes import memory_attributes, net_attributes
 from .expressions import BITWISE, PRODUCTS, SUMS, WIRING, Expression, Op
+from .names import comment
 from .netlist import Attributes, MemoryArray, Net, Netlist, operands_first
 from .scopes import Scope, scopes_of
 from .syntax import Phrasebook, bit_range

@@ -7,11 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..names import _VERILOG
 from .expressions import Expression
+from .names import VERILOG_KEYWORDS
 from .netlist import Instance, MemoryArray, Net, Netlist, operands_first
 
-_RESERVED = frozenset({*_VERILOG.split(), "mailbox", "process", "randomize", "semaphore", "std"})
+_RESERVED = frozenset({*VERILOG_KEYWORDS, "mailbox", "process", "randomize", "semaphore", "std"})
 
 
 class Namespace:

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 from ...fixedpoint.core.graph import Graph
 from ..filter import StreamFilter
-from ..names import check_module_name, comment
 from ..options import Hardware
 from .axi import AxiFilter
 from .fragments import netlist_of
 from .inventory import Inventory, inventory_of
+from .names import check_module_name, comment
 from .printer import print_modules
 
 

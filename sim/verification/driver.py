@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...fixedpoint.core.graph import Graph
-from ...hdl.declarations import all_ports, instantiation, padded
+from ...hdl.export.declarations import all_ports, instantiation, padded
+from ...hdl.export.templating import render
 from ...hdl.options import Hardware
-from ...hdl.templating import render
 from ..model import Model
 from .hex_words import hex_lines
 from .stimuli import noise_words

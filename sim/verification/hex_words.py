@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...hdl.declarations import padded
+from ...hdl.export.declarations import padded
 from ..model import Words
 
 

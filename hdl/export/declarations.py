@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..fixedpoint.core.graph import Graph
+from ...fixedpoint.core.graph import Graph
 from .names import vhdl_name
 from .templating import render
 

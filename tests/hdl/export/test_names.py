@@ -2,8 +2,13 @@ import subprocess
 
 import pytest
 
-from fewtaps.hdl.declarations import ModulePort, vhdl_component
-from fewtaps.hdl.names import check_module_name, check_name_suits_tools, module_name_like, vhdl_name
+from fewtaps.hdl.export.declarations import ModulePort, vhdl_component
+from fewtaps.hdl.export.names import (
+    check_module_name,
+    check_name_suits_tools,
+    module_name_like,
+    vhdl_name,
+)
 
 # What VHDL-2008 reserves beyond VHDL-2002, less what Verilog reserves too.
 NEW_IN_2008 = ["assume_guarantee", "fairness", "Restrict_Guarantee", "vmode", "vprop", "vunit"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..design.core.errors import BadInputError
+from ...design.core.errors import BadInputError
 
 MAX_NAME_LENGTH = 64
 
@@ -32,6 +32,7 @@ _VERILOG = """
     void wait wait_order wand weak weak0 weak1 while wildcard wire with within wone wor wreal xnor
     xor
 """
+VERILOG_KEYWORDS = frozenset(_VERILOG.split())
 _VHDL = """
     abs access after alias all and architecture array assert assume attribute begin block body
     buffer bus case component configuration constant context cover default disconnect downto else
@@ -76,7 +77,7 @@ def check_module_name(name: str) -> None:
             f"name must be up to {MAX_NAME_LENGTH} letters, digits and underscores, and not start "
             f"with a digit; in place of {name[:80]!r} try {module_name_like(name)!r}"
         )
-    if name in _VERILOG.split():
+    if name in VERILOG_KEYWORDS:
         raise BadInputError(f"name {name!r} is a Verilog keyword; try '{name}_filter'")
     if _PORT.fullmatch(name):
         raise BadInputError(f"name {name!r} is that of a port; try '{name}_filter'")
@@ -117,7 +118,7 @@ def module_name_like(text: str) -> str:
         A name that resembles it, and passes both checks above.
     """
     name = re.sub(r"[^A-Za-z0-9_]+", "_", text).strip("_")
-    is_reserved = name in _VERILOG.split() or _PORT.fullmatch(name) or _why_taken(name)
+    is_reserved = name in VERILOG_KEYWORDS or _PORT.fullmatch(name) or _why_taken(name)
     if not name or name[0].isdigit() or is_reserved:
         name = f"filter_{name}".rstrip("_")
     return name[:MAX_NAME_LENGTH]
