@@ -75,7 +75,10 @@ def to_verilog(
         modules = print_modules(netlist, name, stream_filter.hardware.device)
         inventory = inventory_of(netlist, stream_filter.hardware.device)
     latency = f"Latency: {stream_filter.latency} clocks from a word's turn to its output."
-    lines = [f"// {comment(line)}".rstrip() for line in (*header, latency)]
+    notes = [*header, latency]
+    if device := stream_filter.hardware.device:
+        notes.append(f"Written for {device}. For another family of chips, build it again.")
+    lines = [f"// {comment(line)}".rstrip() for line in notes]
     capacity = len(inventory.multipliers) * stream_filter.hardware.clocks_per_sample
     use = stream_filter.core.products / capacity if capacity else 0.0
     text, choice = "\n".join([*lines, "", modules]), stream_filter.choice
