@@ -28,11 +28,11 @@ class ChooseAndAdd(wiring.Component):
         return m
 
 
-@pytest.mark.parametrize(("device", "luts"), [("ice40", 8 * 3 + 8 + 1), ("cyclonev", 8 + 8 + 1)])
-def test_resets_enables_and_unread_bits_cost_nothing(device, luts):
-    """Three multiplexers a bit, or one LUT of six inputs; the adder; and one shared clear."""
-    used = estimate_resources(inventory_of(netlist_of(ChooseAndAdd())), CHIP_FAMILIES[device])
-    assert used == {"luts": luts, "ffs": 16, "dsps": 0, "brams": 0}
+def test_resets_enables_and_unread_bits_cost_nothing():
+    logic = inventory_of(netlist_of(ChooseAndAdd())).logic
+    # Three multiplexers a bit, or one LUT of six inputs; and one clear that all bits share.
+    assert logic.luts == {4: 8 * 3 + 1, 6: 8 + 1}
+    assert (logic.flip_flops, logic.adder_bits, logic.counter_bits) == (16, 8, 0)
 
 
 def test_the_report_has_every_resource_of_every_family():
