@@ -14,6 +14,7 @@ from .goal import chain_goals
 from .joint import joint_filters
 from .layouts import priced_layout, ranked_layouts
 from .request import ChainRequest
+from .stage_filters import SLOW_TAPS
 from .steps import Layout
 
 __all__ = ["CONVENTIONAL", "conventional_chains", "recursive_chains"]
@@ -21,12 +22,12 @@ __all__ = ["CONVENTIONAL", "conventional_chains", "recursive_chains"]
 _MOST_USAGE = 0.975
 """A round whose chain takes more of the tolerance leaves too little for quantization."""
 
-_TRIED, _MOST_TRIED, _OFFERED = 6, 16, 2
+_ENOUGH, _MOST_TRIED, _OFFERED = 5, 24, 2
 
 _WORTH_TRYING = 1.3
 """A layout is designed only if its estimate is within this factor of the best price."""
 
-_WORK = 2.5e7
+_WORK = 4e6
 """The squares of the stages' lengths, summed over the layouts designed: some seconds' worth."""
 
 
@@ -52,7 +53,7 @@ def conventional_chains(target: Target, request: ChainRequest) -> list[Design]:
         If no chain was found, with the reason.
     """
     layouts = [layout for layout in _layouts(target, request) if not _has_poles(layout)]
-    found = _designed(layouts[:_MOST_TRIED], target, request, _TRIED)
+    found = _designed(layouts[:_MOST_TRIED], target, request, _ENOUGH)
     return [design for price, design in found[:_OFFERED] if price <= 1.1 * found[0][0]]
 
 
@@ -129,7 +130,7 @@ def designed_layout(layout: Layout, target: Target, request: ChainRequest) -> tu
                 reason = DesignError("its stages have more delay than is allowed")
             elif max(usage, spur_usage(design.network, target)) <= _MOST_USAGE:
                 found.append((price, design))
-                if _has_poles(layout):
+                if _has_poles(layout) or max(step.size for step in steps) > SLOW_TAPS:
                     break
     except DesignError as error:
         reason = error
@@ -162,6 +163,8 @@ def _designed(
         work += sum(step.size**2 for step in layout.steps) + 20 * layout.goal.length
         best = min((price for price, _ in found), default=None)
         if best and (len(found) == enough or work > _WORK or layout.price > _WORTH_TRYING * best):
+            break
+        if work > 4 * _WORK:
             break
         try:
             found.append(designed_layout(layout, target, request))

@@ -142,7 +142,15 @@ def chain_goals(target: Target, *, is_round_trip: bool) -> list[ChainGoal]:
     goals = [_of_mask(mask, gain, spur)]
     if is_round_trip:
         # Only a linear phase lets the chain's output cancel the input.
-        opposite = Mask(tuple(replace(band, gain=1 - band.gain) for band in bands))
+        # What the chain lets through in its stopband comes back as spurs too.
+        opposite = Mask(
+            tuple(
+                Band(band.low, band.high, 1 - band.gain, min(band.deviation, spur))
+                if band.gain == 1
+                else replace(band, gain=1 - band.gain)
+                for band in bands
+            )
+        )
         goals.append(replace(_of_mask(opposite, gain, spur), is_complement=True))
     return goals
 

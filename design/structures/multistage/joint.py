@@ -96,7 +96,8 @@ class _Chain:
             if not step.is_sharp
         )
         check_length(length)
-        half = scipy.fft.next_fast_len(max(_POINTS_A_TAP * length // 2, 2048), real=True)
+        points = max(_POINTS_A_TAP * length, min(4 * _POINTS_A_TAP * length, 1 << 15), 4096)
+        half = scipy.fft.next_fast_len(points // 2, real=True)
         self._size, self._grid = 2 * half, np.arange(half + 1) / (2 * half)
         self.filters: list[StageFilter | None] = [None] * len(layout.steps)
         self.sharp = next(k for k, step in enumerate(layout.steps) if step.is_sharp)
@@ -135,7 +136,9 @@ class _Chain:
                 found = tiir_filter(step, goal, self._surroundings(index), self._spare_delay(index))
             case _:
                 around = self._surroundings(index)
-                found = fir_filter(step, goal, around, odd_only=self._needs_odd_length(index))
+                found = fir_filter(
+                    step, goal, around, self.filters[index], odd_only=self._needs_odd_length(index)
+                )
         self.filters[index], self._steps[index] = found, replace(step, size=found.size)
         impulse = found.network.impulse() / found.unit
         self._gains[index] = gain_on_grid(impulse, self._size, step.stride)
@@ -161,7 +164,7 @@ class _Chain:
             one_way = np.prod([gain for gain, step in pairs if step.down > 1], axis=0)
             inner = fold(self._grid * self._period)
             home = self._goal.home(inner, self._period)
-            at_home = np.interp(home, self._grid, one_way)
+            at_home = self._between_points(one_way, home)
             elsewhere = np.where(np.abs(home - self._grid) > 1e-12, one_way, 0)
             rest *= np.maximum(at_home, self._worst_alias(elsewhere, self._period, inner))
         return rest
@@ -182,7 +185,7 @@ class _Chain:
         if not step.is_sharp:
             weights[self._left_to_earlier(index)] = 0
         weights = self._worst_alias(weights, step.stride, own)
-        at_home = np.interp(home, self._grid, rest)
+        at_home = self._between_points(rest, home)
         sharp = self.filters[self.sharp]
         if step.is_sharp:
             # The grid of the highest rate misses the band edges, where the limits are tightest.
@@ -194,10 +197,15 @@ class _Chain:
             # The sharp stage turns too quickly at its edges to be interpolated.
             near = (goal.span[0] <= home) & (home <= goal.span[1])
             exact = np.abs(sharp.network.response(home[near] * self._steps[self.sharp].stride))
-            at_home[near] = exact * np.interp(home[near], self._grid, self._rest(index, self.sharp))
+            at_home[near] = exact * self._between_points(self._rest(index, self.sharp), home[near])
         before = np.interp(home, self._grid, self._gains[index])
         is_settled = step.is_sharp and sharp is not None
         return Surroundings(size, own, at_home, loosest_ceiling(weights), before, is_settled)
+
+    def _between_points(self, gain: Floats, frequencies: Floats) -> Floats:
+        """A gain on the grid, at other frequencies. Straight lines would err by a tight ripple."""
+        places = [frequencies * self._size]
+        return np.abs(scipy.ndimage.map_coordinates(gain, places, order=3, mode="mirror"))
 
     def _worst_alias(self, values: Floats, stride: int, own: Floats) -> Floats:
         """For frequencies at a lower rate, the largest of `values` over the aliases of each."""

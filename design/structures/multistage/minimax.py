@@ -86,6 +86,11 @@ def shortest_within(
     return taps
 
 
+def usage_within(corridor: Corridor, grid_size: int, taps: Floats) -> float:
+    """The share of a corridor's allowance that symmetric taps take, as in `shortest_within`."""
+    return float(_Exchange(corridor, grid_size).errors(taps)[1].max())
+
+
 def _shortest(
     fit: Callable[[int], Fit[Floats]], usage: float, guess: int, lengths: range
 ) -> Floats:
@@ -125,15 +130,15 @@ class _Exchange:
     def best(self, length: int, goal: float) -> Fit[Floats]:
         """The filter that takes least of the corridor; it stops once `goal` is out of reach."""
         limits = self._corridor
-        times = np.arange(length // 2, length) - (length - 1) / 2
-        reference = self._first_reference(length, len(times) + 1)
+        unknowns = (length + 1) // 2
+        reference = self._first_reference(length, unknowns + 1)
         signs: Floats = np.resize([1.0, -1.0], len(reference))
         best, error = np.zeros(length), math.inf
         for step in range(_STEPS):
-            if len(reference) <= len(times):
+            if len(reference) <= unknowns:
                 break
             held = limits.at(reference)
-            system = np.column_stack([_cosines(held.frequencies, times), -signs * held.allowed])
+            system = np.column_stack([_cosines(held.frequencies, length), -signs * held.allowed])
             wanted = np.where(signs > 0, held.high, held.low)
             try:
                 solution = np.linalg.solve(system / held.allowed[:, None], wanted / held.allowed)
@@ -142,14 +147,13 @@ class _Exchange:
             half, level = solution[:-1], float(solution[-1])
             if level < 0 and step == 0:
                 signs, level = -signs, -level
-            amplitude = self._amplitude(half, times)
-            above, below = amplitude - limits.high, limits.low - amplitude
-            usage = np.maximum(above, below) / limits.allowed
+            taps = np.r_[half[length % 2 :][::-1], half]
+            sides, usage = self.errors(taps)
             if usage.max() < error:
-                best, error = np.r_[half[length % 2 :][::-1], half], float(usage.max())
-            if error <= level * (1 + _SETTLED) + 1e-3 or (level > goal and error < 1.5 * level):
+                best, error = taps, float(usage.max())
+            # A length that fails only has to say by about how much.
+            if error <= level * (1 + _SETTLED) + 1e-3 or (level > goal and error < 2 * level):
                 break
-            sides = np.where(above > below, 1.0, -1.0)
             signed = np.r_[0, sides * np.maximum(usage, 0), 0]
             is_peak = (usage >= sides * signed[:-2]) & (usage >= sides * signed[2:])
             is_peak[reference] = False
@@ -166,13 +170,14 @@ class _Exchange:
             reference = chosen.astype(int)
         return Fit(best, error <= goal, error, (error,))
 
-    def _amplitude(self, half: Floats, times: Floats) -> Floats:
-        is_odd = int(times[0] == 0)
+    def errors(self, taps: Floats) -> tuple[Floats, Floats]:
+        """At each frequency, the side on which the amplitude errs, and the usage."""
+        limits, half, is_odd = self._corridor, taps[len(taps) // 2 :], len(taps) % 2
         on_grid = scipy.fft.dct(half, type=2 - is_odd, n=self._size // 2 + is_odd)
         amplitude = np.r_[on_grid, 0][self._bins]
-        between = self._corridor.frequencies[self._off_grid]
-        amplitude[self._off_grid] = _cosines(between, times) @ half
-        return np.asarray(amplitude)
+        amplitude[self._off_grid] = _cosines(limits.frequencies[self._off_grid], len(taps)) @ half
+        above, below = amplitude - limits.high, limits.low - amplitude
+        return np.where(above > below, 1.0, -1.0), np.maximum(above, below) / limits.allowed
 
     def _first_reference(self, length: int, count: int) -> np.ndarray:
         """Weighted Leja points: each is as far as it can be from all those before it."""
@@ -196,6 +201,7 @@ class _Exchange:
         return np.asarray(points[np.unique(chosen)])
 
 
-def _cosines(frequencies: Floats, times: Floats) -> Floats:
+def _cosines(frequencies: Floats, length: int) -> Floats:
     """The amplitude of each tap and its mirror image, in a column for each."""
+    times = np.arange(length // 2, length) - (length - 1) / 2
     return np.cos(2 * np.pi * np.outer(frequencies, times)) * np.where(times == 0, 1, 2)

@@ -17,12 +17,15 @@ from ..cascade import second_order_sections, serial_cascade
 from ..fitted.search import fitted_tiirs
 from ..lookahead import with_lookahead
 from .goal import ChainGoal
-from .minimax import MAX_STAGE_TAPS, Corridor, shortest_within
+from .minimax import MAX_STAGE_TAPS, Corridor, shortest_within, usage_within
 from .sizes import MAX_CIC_ORDER, ROUGH_DEVIATION
 from .steps import Step, StepKind
 
 USAGE = 0.95
 """The share of the tolerance that a chain's float design may take. Quantization has the rest."""
+
+SLOW_TAPS = 400
+"""A longer filter is too slow to design again for the sake of a few taps."""
 
 _MOST_ORDER = MAX_CIC_ORDER + 1
 """The layouts estimate a CIC's order, and may be short by one."""
@@ -160,7 +163,9 @@ def halfband_filter(
     return StageFilter(Fir(taps), len(taps), (len(taps) - 1) / 2)
 
 
-def fir_filter(step: Step, goal: ChainGoal, around: Surroundings, *, odd_only: bool) -> StageFilter:
+def fir_filter(
+    step: Step, goal: ChainGoal, around: Surroundings, last: StageFilter | None, *, odd_only: bool
+) -> StageFilter:
     """Design the shortest symmetric filter for a stage that droops, is rough, or equalizes.
 
     Parameters
@@ -171,6 +176,8 @@ def fir_filter(step: Step, goal: ChainGoal, around: Surroundings, *, odd_only: b
         What the chain must achieve.
     around : Surroundings
         The other stages.
+    last : StageFilter or None
+        The stage's last design. A long one is kept if it still holds.
     odd_only : bool
         Whether its length must be odd.
 
@@ -213,6 +220,9 @@ def fir_filter(step: Step, goal: ChainGoal, around: Surroundings, *, odd_only: b
         is_home = np.floor(2 * step.down * own.clip(max=0.4999999)) == int(step.down * sum(span))
         allowed[is_home & ~in_span] = np.maximum(allowed[is_home & ~in_span], 1.2)
     corridor = Corridor(own, low, high, allowed).at(used)
+    if last and last.size > SLOW_TAPS:
+        if usage_within(corridor, around.grid_size, last.network.impulse()) <= USAGE + 0.01:
+            return last
     odd_only |= passband[1] > 0.4
     lengths = range(3, min(MAX_STAGE_TAPS, 2 * step.size + 16), 1 + odd_only)
     taps = shortest_within(corridor, around.grid_size, USAGE, step.size, lengths)
