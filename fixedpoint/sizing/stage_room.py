@@ -94,7 +94,7 @@ def stage_rooms(design: Design, target: Target, length: int) -> list[StageRoom]:
         strongest = _worst_alias(product(other_way), grid, period)
         spur = strongest[np.rint(fold(grid * period) * 2 * (len(strongest) - 1)).astype(int)]
         either = np.maximum(weight * product(other_way), spur / spur_limit(target))
-        return either * product(own_way) / period
+        return np.asarray(either * product(own_way) / period)
 
     found = []
     for index, part in enumerate(parts):

@@ -23,6 +23,10 @@ from .minimax import Corridor
 _QUIET = 0.6
 """Where given taps stay below this share of their tolerance, the chain aims at silence."""
 
+_ROUNDING, _MOST_FOR_ROUNDING = 4e-7, 0.3
+"""About what constants of 18 bits add to a stopband, and the most of a tolerance set aside for it.
+Beyond 110 dB that costs a few taps, and saves a second tile in each of the largest."""
+
 _LOUD = 0.3
 """Where given taps rise above this share of their peak, they count as passing."""
 
@@ -134,7 +138,7 @@ def chain_goals(target: Target, *, is_round_trip: bool) -> list[ChainGoal]:
         return []
     gain = target.top_band.gain
     bands = tuple(
-        Band(band.low, band.high, band.gain / gain, min(band.deviation / gain, 0.5))
+        Band(band.low, band.high, band.gain / gain, _less_rounding(band.deviation / gain))
         for band in target.bands
     )
     mask = replace(target, bands=bands)
@@ -153,6 +157,11 @@ def chain_goals(target: Target, *, is_round_trip: bool) -> list[ChainGoal]:
         )
         goals.append(replace(_of_mask(opposite, gain, spur), is_complement=True))
     return goals
+
+
+def _less_rounding(deviation: float) -> float:
+    """A deviation, less what it takes for every constant to fit one multiplier tile."""
+    return min(max(deviation - _ROUNDING, (1 - _MOST_FOR_ROUNDING) * deviation), 0.5)
 
 
 def _of_mask(mask: Mask, gain: float, spur: float) -> ChainGoal:

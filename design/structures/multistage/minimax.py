@@ -173,7 +173,7 @@ class _Exchange:
     def errors(self, taps: Floats) -> tuple[Floats, Floats]:
         """At each frequency, the side on which the amplitude errs, and the usage."""
         limits, half, is_odd = self._corridor, taps[len(taps) // 2 :], len(taps) % 2
-        on_grid = scipy.fft.dct(half, type=2 - is_odd, n=self._size // 2 + is_odd)
+        on_grid = scipy.fft.dct(half, type=1 if is_odd else 2, n=self._size // 2 + is_odd)
         amplitude = np.r_[on_grid, 0][self._bins]
         amplitude[self._off_grid] = _cosines(limits.frequencies[self._off_grid], len(taps)) @ half
         above, below = amplitude - limits.high, limits.low - amplitude

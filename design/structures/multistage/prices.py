@@ -93,7 +93,9 @@ def _price_a_slow_sample(
             return step.size * (1.3 * (inner_bits - 8) + 3 * (step.down - 1) * product)
         case StepKind.CASCADE:
             factors = math.log2(2 * goal.length / (step.stride * step.down))
-            wide_product = _mean_tiles(inner_bits + 6, 0) * _mean_tiles(depth + 6, spread)
+            # Decimating, it meets all its zeros first, and its poles then raise what they left.
+            swing = 6 + (2 * step.size if step.down > 1 else 0)
+            wide_product = _mean_tiles(inner_bits + swing, 0) * _mean_tiles(depth + 6, spread)
             return step.size * (factors + step.down) * wide_product
         case StepKind.IIR:
             return 1.5 * step.size * _mean_tiles(inner_bits + 6, 0)

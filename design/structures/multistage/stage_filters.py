@@ -221,7 +221,8 @@ def fir_filter(
         allowed[is_home & ~in_span] = np.maximum(allowed[is_home & ~in_span], 1.2)
     corridor = Corridor(own, low, high, allowed).at(used)
     if last and last.size > SLOW_TAPS:
-        if usage_within(corridor, around.grid_size, last.network.impulse()) <= USAGE + 0.01:
+        usage = usage_within(corridor, around.grid_size, last.network.impulse())
+        if usage <= USAGE + 0.01:
             return last
     odd_only |= passband[1] > 0.4
     lengths = range(3, min(MAX_STAGE_TAPS, 2 * step.size + 16), 1 + odd_only)
