@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -29,7 +30,8 @@ class _Demand:
 
     name: str
     latency: int
-    tick: Value | None  # for a multiplier whose registers are a loop's state
+    is_state: bool
+    tick: Callable[[], Value]  # that of its first turn
     operands: dict[object, Value] = field(default_factory=dict)
     turns: list[tuple[int, int]] = field(default_factory=list)
     announcements: list[tuple[int, int]] = field(default_factory=list)  # a stride and a clock
@@ -216,10 +218,10 @@ class Datapath(Core):
         turn, spacing = step.turn, self._schedule.spacing(node.name)
         assert turn is not None
         if turn.multiplier not in self._demands:
-            is_state = in_loop and spacing == 1 and turn.latency
-            tick = self._timeline(node, in_loop=True).ticks(turn.clock) if is_state else None
+            is_state = in_loop and spacing == 1
+            tick = partial(self._timeline(node, in_loop=in_loop).ticks, turn.clock)
             name = f"{node.name}_" * (spacing == 1) + f"multiplier{turn.multiplier}"
-            self._demands[turn.multiplier] = _Demand(name, turn.latency, tick)
+            self._demands[turn.multiplier] = _Demand(name, turn.latency, is_state, tick)
         demand = self._demands[turn.multiplier]
         identity, operand = self._operand(node, step, turn.clock, in_loop=in_loop)
         demand.operands.setdefault(identity, operand)
@@ -294,13 +296,13 @@ class Datapath(Core):
                 [len(operand) for operand in operands],
                 demand.turns,
                 demand.latency,
-                is_state=demand.tick is not None,
+                is_state=demand.is_state,
                 owns_operand=is_outside and len(demand.turns) == 1,
             )
             self.m.d.comb += [a.eq(b) for a, b in zip(multiplier.operands, operands, strict=True)]
             self.m.d.comb += [p.eq(resized(multiplier.product, len(p))) for p in demand.products]
-            if demand.tick is not None:
-                self.m.d.comb += multiplier.tick.eq(demand.tick)
+            if multiplier.needs_tick:
+                self.m.d.comb += multiplier.tick.eq(demand.tick())
             if len(demand.turns) > 1:
                 ticks = (self._tick(*announcement) for announcement in demand.announcements)
                 self.m.d.comb += multiplier.announce.eq(Cat(ticks))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -41,8 +41,15 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         Whether its registers carry a loop's values from one sample to a later one. They then load
         only on `tick`, and reset clears them.
     owns_operand : bool
-        Whether to ask synthesis not to merge the operand's register with an equal one. A merged
-        register cannot stand beside each of the DSP blocks that it feeds.
+        Whether to keep synthesis from merging the operand's register with an equal one. A merged
+        register cannot stand beside the DSP block, since it has other readers far away.
+
+    Attributes
+    ----------
+    latency : int
+        As given.
+    needs_tick : bool
+        Whether any of its registers load only on `tick`.
 
     Members
     -------
@@ -50,7 +57,7 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     announce : In(len(turns))
         One bit for each turn, high in the clock before it. Absent if there is only one.
     tick : In(1)
-        Present only with `is_state`.
+        High with each operand. Present only if `needs_tick`.
     product : Out(signed)
     """
 
@@ -64,11 +71,12 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         owns_operand: bool = False,
     ) -> None:
         self.latency, self._turns, self._is_state = latency, turns, is_state
-        self._owns_operand = owns_operand
+        self._owns_operand = owns_operand and latency >= FULL_LATENCY
+        self.needs_tick = (is_state and latency > 0) or self._owns_operand
         self._constant_shape = signed(max(abs(c).bit_length() for _, c in turns) + 1)
         members = {f"operand{k}": In(signed(bits)) for k, bits in enumerate(operand_bits)}
         members |= {"announce": In(len(turns))} if len(turns) > 1 else {}
-        members |= {"tick": In(1)} if is_state else {}
+        members |= {"tick": In(1)} if self.needs_tick else {}
         width = max(operand_bits[k] + Constant(c, 0).bits for k, c in turns)
         super().__init__(members | {"product": Out(signed(width))})
         self.operands = [getattr(self, f"operand{k}") for k in range(len(operand_bits))]
@@ -84,9 +92,8 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
             "constant",
         )
         if self.latency >= FULL_LATENCY:
-            operand = self._register(m, operand, "dsp_operand")
-            if self._owns_operand:
-                operand.attrs["syn_preserve"] = 1
+            register = self._unmerged_register if self._owns_operand else self._register
+            operand = register(m, operand, "dsp_operand")
             if len(constants) > 1:
                 constant = self._register(m, constant, "dsp_constant")
         product = (operand * constant)[: len(self.product)].as_signed()
@@ -112,6 +119,16 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
             pairs = (choices[k : k + 2] for k in range(0, len(choices), 2))
             choices = [Mux(bit, pair[1], pair[0]) if len(pair) == 2 else pair[0] for pair in pairs]
         return choices[0]
+
+    def _unmerged_register(self, m: Module, value: Value, name: str) -> Signal:
+        """A register that is like no other kind, and is marked to stay apart from its own kind.
+
+        Reset clears a loop's state in its first clock, and this takes that zero in the second.
+        """
+        held = Signal(value.shape(), name=name, reset_less=True, attrs={"syn_preserve": 1})
+        with m.If(self.tick | ResetSignal() if self._is_state else self.tick):
+            m.d.sync += held.eq(value)
+        return held
 
     def _register(self, m: Module, value: Value, name: str) -> Signal:
         held = Signal(value.shape(), name=name, reset_less=not self._is_state)
