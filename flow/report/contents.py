@@ -55,6 +55,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "decimation": graph.decimation,
         "channels": hardware.channels,
         "clocks_per_sample": hardware.clocks_per_sample,
+        "lookahead": _lookahead(spec, winner),
         "latency_clocks": verilog.latency,
         "delay_samples": whole_if_possible(quantized.design.delay),
         "rounding": graph.rounding.value,
@@ -84,6 +85,16 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "modes": mode_table(quantized),
         "registers": register_table(quantized),
         "notes": [*spec.warnings, *problem.notes],
+    }
+
+
+def _lookahead(spec: Spec, winner: Candidate) -> Record:
+    """The samples that the loops reach back, and the clock in hertz if that chose them."""
+    has_loops = any((mode.block.a % 1).any() for mode in winner.quantized.modes)
+    is_chosen = has_loops and spec.hardware.lookahead is None
+    return {
+        "steps": spec.request().lookahead if has_loops else 1,
+        "chosen_for_clock": spec.hardware.clock if is_chosen else None,
     }
 
 

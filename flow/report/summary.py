@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 from ...design.core.found_bands import SMOOTH_PASSBAND_DB, SMOOTH_STOPBAND_DB
 from ...hdl.chips import ECP5, RESOURCES
+from ...hdl.options import Hardware
+from ...hdl.pipelined.speed import fastest_clock_hz
 from .figures import Record
 from .tolerance_cost import NOTABLE_LOSS_DB
 
@@ -284,7 +286,8 @@ def build_summary(report: Record, *, verbose: bool = False) -> str:
     """
     search = report["search"]
     parts = [f"{report['name']}: {title(report) if verbose else report['structure']}"]
-    parts += [columns(cost_table(report, verbose=verbose)), _expected_size(report), ""]
+    parts += [columns(cost_table(report, verbose=verbose)), _expected_size(report)]
+    parts += [*filter(None, [_chosen_lookahead(report)]), ""]
     parts += [*verdicts(report), *cautions(report), *filter(None, [search["beyond_limits"]])]
     if not verbose:
         return "\n".join(parts)
@@ -315,6 +318,18 @@ def band_footnote(report: Record) -> str:
         f"* No ripples mark this band's edges, so they are where the given gain has fallen by "
         f"{SMOOTH_PASSBAND_DB:g} dB for a passband, or {SMOOTH_STOPBAND_DB:g} dB for a stopband."
     )
+
+
+def _chosen_lookahead(report: Record) -> str | None:
+    """What the spec's `clock` led to, where that is not a plain recursion."""
+    steps, clock = report["lookahead"]["steps"], report["lookahead"]["chosen_for_clock"]
+    if not clock or steps == 1:
+        return None
+    family = report["device"] or ECP5.name
+    line = f"A look-ahead of {steps} was chosen for {clock / 1e6:.4g} MHz on {family}"
+    if clock > (fastest := fastest_clock_hz(Hardware(device=family))):
+        line += f", though no more than about {fastest / 1e6:.0f} MHz is expected there"
+    return f"{line}; hardware.lookahead overrides it."
 
 
 def _expected_size(report: Record) -> str:

@@ -6,11 +6,10 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...design.core.errors import DesignError
 from ...design.core.network import Fir, delayed
 from ...design.core.plan import Design
 from ...design.core.target import Match, Target
-from ...design.structures.lookahead import with_lookahead
+from ...design.structures.lookahead import lookahead_within
 from ...fixedpoint.quantizer import Quantized, confirmed, quantize
 from .problem import Problem
 from .request import Request
@@ -91,13 +90,7 @@ def pipelined(design: Design, request: Request, target: Target) -> Design:
     """The design with the look-ahead that the spec asks for."""
     if request.lookahead == 1:
         return design
-    plain = with_lookahead(design, request.lookahead)
-    if plain.usage(target) <= (1 + design.usage(target)) / 2:
-        return plain
-    try:
-        return with_lookahead(design, request.lookahead, exact=True)
-    except DesignError:  # the plain form has less margin, but may have enough
-        return plain
+    return lookahead_within(design, request.lookahead, target)
 
 
 def on_time(design: Design, problem: Problem, limits: Limits) -> Design:

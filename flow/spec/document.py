@@ -19,6 +19,7 @@ from ...fixedpoint.core.numbers import Rounding
 from ...fixedpoint.core.options import Precision
 from ...hdl.export.names import check_module_name, module_name_like
 from ...hdl.options import MAX_CLOCKS, Hardware
+from ...hdl.pipelined.speed import lookahead_for
 from ..search.problem import Problem
 from ..search.request import AUTO, Request
 from ..search.structures import structures
@@ -88,7 +89,7 @@ class HardwareTable(Table):
     clocks_per_sample: Positive | None = None
     clock: Rate | None = None
     channels: Count = 1
-    lookahead: Annotated[Positive, Field(le=MAX_STEPS)] = 1
+    lookahead: Annotated[Positive, Field(le=MAX_STEPS)] | None = None
     max_memory_bits: Annotated[Count, Field(ge=0)] | None = None
     board: Annotated[str, Word] | None = None
     device: Annotated[str, Word] | None = None
@@ -185,7 +186,7 @@ class Spec:
             decimation=self.filter.decimation,
             structure=table.structure,
             tiir_form=table.tiir_form,
-            lookahead=table.lookahead,
+            lookahead=self._lookahead(),
             max_delay=self.filter.max_delay,
             max_memory_bits=table.max_memory_bits,
             capacity=self._capacity(),
@@ -215,6 +216,13 @@ class Spec:
         if self.hardware.board:
             return board_named(self.hardware.board).capacity
         return self.layout().chip.capacity if self.hardware.device else None
+
+    def _lookahead(self) -> int:
+        """As stated, or what `clock` needs. It changes the words, so nothing else chooses it."""
+        table = self.hardware
+        if table.lookahead is not None or table.clock is None:
+            return table.lookahead or 1
+        return lookahead_for(table.clock, self.layout())
 
     def _clocks_per_sample(self) -> int:
         table = self.hardware

@@ -21,6 +21,8 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cache, partial
 
 from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Sum, Tap
 from ...fixedpoint.core.numbers import Rounding
@@ -264,11 +266,26 @@ def leanest_schedule(graph: Graph, hardware: Hardware) -> Schedule:
     hardware : Hardware
         Its `clocks_per_sample` is the most that the schedule may take.
     """
-    best = Schedule(graph, hardware, 1)
-    for clocks in range(2, min(hardware.clocks_per_sample, _MOST_CLOCKS) + 1):
-        tries = (Schedule(graph, hardware, clocks, n) for n in range(1, _SHIFTS_AND_ADDS + 1))
-        best = next((other for other in tries if other.multipliers <= best.multipliers), best)
-    return best
+
+    @cache
+    def products(digits: int) -> Fraction:
+        cut = partial(pieces_of, graph, ports=hardware.multiplier_ports, most_digits=digits)
+        counts = (Fraction(sum(p.is_product for p in cut(n)), n.stride) for n in graph.sums())
+        return sum(counts, Fraction())
+
+    # For each count of clocks, the digits to use and the fewest multipliers that can then do.
+    unshared, most = Schedule(graph, hardware, 1), min(hardware.clocks_per_sample, _MOST_CLOCKS)
+    digits, least = {}, {1: unshared.multipliers}
+    for clocks in range(2, most + 1):
+        choices = range(1, _SHIFTS_AND_ADDS + 1)
+        digits[clocks] = next(n for n in choices if products(n) <= clocks * least[clocks - 1])
+        least[clocks] = math.ceil(products(digits[clocks]) / clocks)
+    tried = []
+    for clocks in range(most, 1, -1):
+        tried.append(Schedule(graph, hardware, clocks, digits[clocks]))
+        if min(schedule.multipliers for schedule in tried) <= least[clocks - 1]:
+            break
+    return min([*tried, unshared], key=lambda schedule: schedule.multipliers)
 
 
 def _addend(piece: Piece, first: int, last: int) -> Addend:
@@ -335,7 +352,8 @@ def _accumulated(summands: list[Summand], spacing: int, port_bits: int) -> list[
             if len(alike) < _LEAST_ACCUMULATED:
                 result.append(left.pop(0))
                 continue
-            left = [summand for summand in left if summand not in alike]
+            taken = set(map(id, alike))
+            left = [summand for summand in left if id(summand) not in taken]
             result.append(_accumulation(alike, spacing))
     return result
 

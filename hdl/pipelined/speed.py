@@ -11,7 +11,7 @@ _ECP5_MHZ = (55, 80, 90, 105, 125)
 
 Each further clock is one more register in the loop: behind the multiplier, between the adders, in
 front of the multiplier, and on the way back from it. More than that makes it no faster. The figures
-lie a little below those that docs/speed.md gives as measured.
+are for whole filters, whose DSP blocks lie further apart than those of a single loop.
 """
 
 _RELATIVE_SPEED = {"ice40": 0.35, "ecp5": 1, "xc7": 1.6, "xcup": 2.8, "cyclonev": 1.2, "gowin": 0.9}
@@ -48,7 +48,7 @@ def lookahead_for(clock_hz: float, hardware: Hardware) -> int:
 
 
 def fastest_clock_hz(hardware: Hardware) -> float:
-    """The clock, in hertz, beyond which no look-ahead is expected to help on the hardware's chip."""
+    """The clock, in hertz, beyond which no look-ahead is expected to help on this chip."""
     return _reaches_hz(hardware)[-1]
 
 

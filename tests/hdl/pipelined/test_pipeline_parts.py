@@ -146,3 +146,26 @@ def test_the_intake_never_holds_up_a_steady_source_and_keeps_its_turns(spacings,
         assert [word for _, word in seen[stride]] == list(range(0, 12, stride))
         assert {clock % spacing for clock, _ in seen[stride]} == {1 % spacing}
     assert 0 <= seen[1][0][0] - start - intake.latency < spacings[decimation]
+
+
+@pytest.mark.parametrize("owns_operand", [False, True])
+def test_a_multiplier_in_a_loop_moves_only_on_ticks_and_reset_empties_it(owns_operand):
+    multiplier = Multiplier([8], [(0, 11)], 3, is_state=True, owns_operand=owns_operand)
+
+    async def bench(ctx, reset):
+        for _ in range(2):
+            products = []
+            for word in (5, -7, 9, 100, 1):
+                ctx.set(multiplier.operands[0], word)
+                for tick in (1, 0):
+                    ctx.set(multiplier.tick, tick)
+                    await ctx.tick()
+                products.append(ctx.get(multiplier.product))
+            assert products == [0, 0, 55, -77, 99]
+            ctx.set(reset, 1)
+            await ctx.tick()
+            ctx.set(multiplier.operands[0], 0)  # as the delay line in front of it is by now
+            await ctx.tick()
+            ctx.set(reset, 0)
+
+    simulate(multiplier, bench)
