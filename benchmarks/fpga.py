@@ -15,6 +15,7 @@ from fewtaps.boards.project import Source
 from fewtaps.boards.synthesis import synthesize
 from fewtaps.fixedpoint import Graph
 from fewtaps.flow import Spec, design_filter
+from fewtaps.hdl import Hardware
 from fewtaps.hdl.export.declarations import stream_ports
 
 CASES = {
@@ -56,7 +57,10 @@ def maia_fir(graph: Graph) -> Source:
     """maia-hdl's four-multiplier FIR behind our ports, with nothing that synthesis can remove."""
     from maia_hdl.fir import FIR4DSP
 
-    m, ports = Module(), {p.name: Signal(p.bits, name=p.name) for p in stream_ports(graph, 1)}
+    m, ports = (
+        Module(),
+        {p.name: Signal(p.bits, name=p.name) for p in stream_ports(graph, Hardware())},
+    )
     m.submodules.fir = fir = FIR4DSP(macc_trunc=17)
     loaded = Cat(fir.re_in, fir.im_in, fir.coeff_wdata, fir.coeff_waddr, fir.coeff_wren)
     with m.If(ports["s_axis_tvalid"]):

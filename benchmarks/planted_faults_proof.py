@@ -67,7 +67,7 @@ def _holds(claim: str, engine: str, folder: Path) -> bool:
 
 def _pair(dut: DesignUnderTest, right: str, faulty: str) -> str:
     """Both modules under one, whose output tells that their ports differ."""
-    ports = stream_ports(dut.graph, dut.hardware.channels)
+    ports = stream_ports(dut.graph, dut.hardware)
     outputs = [port for port in ports if not port.is_input]
     inputs = "".join(f", input [{port.bits - 1}:0] {port.name}" for port in ports if port.is_input)
     lines = [

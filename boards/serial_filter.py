@@ -11,6 +11,7 @@ from ..fixedpoint.core.graph import Graph
 from ..hdl.common.arithmetic import resized
 from ..hdl.common.counters import counter
 from ..hdl.export.declarations import stream_ports
+from ..hdl.options import Hardware
 from .framing import BUFFER_BYTES, LAST_BITS, LEADING_BITS, MARK, RESET, bytes_per_word
 from .uart import Receiver, Transmitter
 
@@ -45,7 +46,7 @@ class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
         m.d.sync += resetting.eq(Mux(is_reset, 0b111, resetting >> 1))
         reset = resetting[0]
 
-        ports = stream_ports(self._graph, self._channels)
+        ports = stream_ports(self._graph, Hardware(channels=self._channels))
         wires = {port.name: Signal(port.bits, name=port.name) for port in ports}
         m.submodules.filter = Instance(
             self._name,

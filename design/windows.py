@@ -4,7 +4,7 @@ After Wang and Smith, "On fast FIR filters implemented as tail-canceling IIR fil
 window is symmetric about the middle of its taps. With `average` its taps sum to 1.
 
 Coefficients are whole numbers wherever the response allows, with any scale in a last one-tap
-block: such a recursion runs without rounding, and so needs no refresh.
+section: such a recursion runs without rounding, and so needs no refresh.
 """
 
 from __future__ import annotations
@@ -106,9 +106,9 @@ def modulated_polynomial(
     carrier = (unit_delay(times, frequency) * np.exp(-1j * phase)).real
     wanted = polyval(times, envelope) * _snapped(2 * carrier) / 2
     order = len(a) - 1
-    block = Recursive(np.convolve(a, wanted[:order])[:order], a, length)
-    _check_drift(block.taps, wanted[:length])
-    return block
+    section = Recursive(np.convolve(a, wanted[:order])[:order], a, length)
+    _check_drift(section.taps, wanted[:length])
+    return section
 
 
 def _boxcar(length: int) -> Recursive:
@@ -137,10 +137,10 @@ def _exact_polynomial(coefficients: list[Fraction], length: int) -> Network:
     unit = Fraction(math.gcd(*(x.numerator for x in b)), math.lcm(*(x.denominator for x in b)))
     if max(map(abs, b)) >= unit * 2**_WHOLE_BITS:
         unit = Fraction(1)
-    block = Recursive([float(value / unit) for value in b], a, length)
+    section = Recursive([float(value / unit) for value in b], a, length)
     wanted = polyval(np.arange(length), [float(value / unit) for value in coefficients])
-    _check_drift(block.taps, np.asarray(wanted))
-    return _scaled([block], float(unit))
+    _check_drift(section.taps, np.asarray(wanted))
+    return _scaled([section], float(unit))
 
 
 def _checked(coefficients: Sequence[float | Fraction], length: int) -> Floats:

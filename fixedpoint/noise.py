@@ -92,7 +92,7 @@ def _offset_power(
 
 def _built_up(mode: Mode, role: str, index: int) -> Floats:
     """What errors of 1 in one signal add up to at the mode's output, from a refresh on."""
-    period, length = mode.period or 0, mode.block.length or 0
+    period, length = mode.period or 0, mode.section.length or 0
     running = np.cumsum(np.pad(mode.echo, (index + 1, 0)))
     since, before = running[:period], running[length : length + period]
     sums = {
@@ -101,7 +101,7 @@ def _built_up(mode: Mode, role: str, index: int) -> Floats:
         "feed": before,
         "kept": np.diff(running)[:period],
     }
-    return np.repeat(np.roll(sums[role], -1), mode.block.stride // mode.stride)
+    return np.repeat(np.roll(sums[role], -1), mode.section.stride // mode.stride)
 
 
 def _energy(response: Floats) -> float:
@@ -144,13 +144,13 @@ def _routes(gains: Gains, onward: dict[str, Floats]) -> Callable[[str], Floats]:
     @cache
     def through(mode: Mode, role: str) -> Floats:
         echo = mode.echo * np.sqrt(_still_visible(mode, role))
-        return convolve(onward[mode.name], echo, mode.block.stride)
+        return convolve(onward[mode.name], echo, mode.section.stride)
 
     def route(name: str) -> Floats:
         if name not in inner:
             return onward[name]
         mode, role, index = inner[name]
-        return np.pad(through(mode, role), (index * mode.block.stride, 0))
+        return np.pad(through(mode, role), (index * mode.section.stride, 0))
 
     return route
 
@@ -160,7 +160,7 @@ def _still_visible(mode: Mode, role: str) -> Floats:
     age = np.arange(len(mode.echo), dtype=np.float64)
     if mode.period is None:
         return np.ones(len(age))
-    period, length = mode.period, mode.block.length or 0
+    period, length = mode.period, mode.section.length or 0
     in_state = np.maximum(period - age, 0)
     from_aux = np.maximum(np.minimum(age + 1, length) - np.maximum(age + 1 - period, 0), 0)
     counts = {"state": in_state, "aux": from_aux, "feed": in_state + from_aux, "kept": age < period}

@@ -137,10 +137,10 @@ class Filter:
         spec, name, hardware = self.spec, self.spec.name, self.spec.layout()
         files = {
             f"{name}.v": self.verilog(),
-            f"{name}.vhd": vhdl_component(name, all_ports(self.graph, hardware.channels)),
+            f"{name}.vhd": vhdl_component(name, all_ports(self.graph, hardware)),
             **testbench_files(name, self.graph, hardware, len(self.impulse)),
             "impulse.txt": "".join(f"{value!r}\n" for value in self.impulse.tolist()),
-            "report.html": datasheet(self.report, self._choice.winner, spec_lines(spec)),
+            "report.html": datasheet(self.report, self._choice.winner, hardware, spec_lines(spec)),
         }
         if self.impulse.any():
             exports = {"coe": coe_text, "mif": mif_text, "csv": csv_text}

@@ -1,4 +1,4 @@
-"""The float model: FIR and recursive blocks, joined in series and in parallel.
+"""The float model: FIR and recursive sections, joined in series and in parallel.
 
 Every structure is a function that returns such a network. Frequencies are in cycles a sample.
 """
@@ -346,7 +346,7 @@ class Parallel(_Filter):
         return np.asarray(sum(part.response(frequencies) for part in self.parts))
 
 
-Block = Fir | Recursive
+Section = Fir | Recursive
 """An element with coefficients."""
 
 Element = Fir | Recursive | Cic | Downsample
@@ -362,15 +362,15 @@ def elements(network: Network) -> Iterator[Element]:
         yield network
 
 
-def blocks(network: Network) -> Iterator[Block]:
+def sections(network: Network) -> Iterator[Section]:
     """Every element of a network that has coefficients, in signal order."""
     return (element for element in elements(network) if isinstance(element, Fir | Recursive))
 
 
-def map_blocks(network: Network, change: Callable[[Block], Network]) -> Network:
-    """The same network with each of its `blocks` replaced by `change(block)`, in signal order."""
+def map_sections(network: Network, change: Callable[[Section], Network]) -> Network:
+    """The same network with each of its `sections` replaced by `change(section)`, in signal order."""
     if isinstance(network, Series | Parallel):
-        return replace(network, parts=tuple(map_blocks(part, change) for part in network.parts))
+        return replace(network, parts=tuple(map_sections(part, change) for part in network.parts))
     return change(network) if isinstance(network, Fir | Recursive) else network
 
 

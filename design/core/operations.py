@@ -21,10 +21,12 @@ def operation_counts(network: Network) -> Operations:
     Taps that mirror each other share a multiplication, and taps of 0, 1 and -1 need none.
     """
     multiplications, additions = 0, _joins(network)
-    for block in elements(network):
-        if not isinstance(block, Fir):
-            raise BadInputError("operations are counted for FIR factors only, not recursive blocks")
-        taps = np.abs(block.taps)
+    for section in elements(network):
+        if not isinstance(section, Fir):
+            raise BadInputError(
+                "operations are counted for FIR factors only, not recursive sections"
+            )
+        taps = np.abs(section.taps)
         additions += max(int(np.count_nonzero(taps)) - 1, 0)
         if np.array_equal(taps, taps[::-1]):
             taps = taps[len(taps) // 2 :]

@@ -150,7 +150,7 @@ def shortest_fir(mask: Mask, usage: float = 1.0, *, odd: bool = False) -> Fit[Fi
     estimate, width = _hardest(mask, usage)
     if estimate > MAX_TAPS:
         raise _too_long(estimate)
-    search = _Search(mask, usage, _DECAY * width)
+    search = _LengthSearch(mask, usage, _DECAY * width)
     best = search.shortest(math.ceil(estimate) | 1, min(2 * math.ceil(estimate) + 99, MAX_TAPS) | 1)
     if best is None:
         return _kaiser(mask, usage)
@@ -160,7 +160,7 @@ def shortest_fir(mask: Mask, usage: float = 1.0, *, odd: bool = False) -> Fit[Fi
     return replace(best, converged=search.sound)
 
 
-class _Search:
+class _LengthSearch:
     """Lengths of one parity, over which the least usage can only fall."""
 
     def __init__(self, mask: Mask, usage: float, slope: float) -> None:

@@ -1,7 +1,7 @@
-"""Zero-phase filters for any mask, from a maximally flat building block and pole reduction.
+"""Zero-phase filters for any mask, from a maximally flat building section and pole reduction.
 
 Sections III and V-A of Beylkin, Lewis and Monzon, "On the Design of Highly Accurate and Efficient
-IIR and FIR Filters". The block is F(w; delta, N) = 1 / (1 + (w / delta)^(4N)), w = tan(pi f).
+IIR and FIR Filters". The section is F(w; delta, N) = 1 / (1 + (w / delta)^(4N)), w = tan(pi f).
 """
 
 from __future__ import annotations
@@ -51,7 +51,7 @@ class FlatStep:
             raise BadInputError(f"a step needs 0 <= low < high <= 0.5, not {low} and {high}")
         for error in (below, above):
             check_tolerance(error, "a step's error")
-        # At 0 and 0.5 the block is exact, and any edge near them will do.
+        # At 0 and 0.5 the section is exact, and any edge near them will do.
         start = math.log(math.tan(math.pi * (low or high / 100)))
         end = -math.log(math.tan(math.pi * ((NYQUIST - high) or (NYQUIST - low) / 100)))
         before, after = (math.log(1 / min(error, 0.25) - 1) for error in (below, above))
@@ -71,7 +71,7 @@ class FlatStep:
 
 
 def flat_filter(kind: str, cutoff: float | Edges, order: int) -> PartialFractions:
-    """The block under a classical frequency transformation, with gain one half at each `cutoff`.
+    """The section under a classical frequency transformation, with gain one half at each `cutoff`.
 
     `kind` is "lowpass", "highpass", "bandpass" or "bandstop". The result has 4 * order poles for
     each cutoff, too many for a `Rational`'s gain to stay in range; pass it to `reduce_poles`.

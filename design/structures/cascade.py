@@ -14,7 +14,7 @@ from ..core.plan import Design, Pole, Prototype
 from ..core.rational import Rational
 from ..core.target import Target
 from .factors import factor_count, pole_factors, root_polynomial
-from .sections import ORDERS, Section, split_into_sections
+from .sections import ORDERS, PoleSection, split_into_sections
 
 
 def serial_cascade(
@@ -139,7 +139,7 @@ def _in_series(
     return fewest_factors(radii, realize, target, prototype.truncation_limit(target))
 
 
-def _denominator(section: Section) -> list[float]:
+def _denominator(section: PoleSection) -> list[float]:
     return list(root_polynomial(section.pole, real=section.pole.imag == 0))
 
 

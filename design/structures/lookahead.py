@@ -23,7 +23,7 @@ import scipy
 from ..core.arrays import Floats, overlay
 from ..core.bisection import loosest
 from ..core.checks import check_count
-from ..core.network import Fir, Network, Parallel, Recursive, Series, blocks, delayed
+from ..core.network import Fir, Network, Parallel, Recursive, Series, delayed, sections
 from ..core.plan import Design
 from ..core.target import Target
 
@@ -91,7 +91,7 @@ def lookahead_within(design: Design, steps: int, target: Target) -> Design:
         If `steps` is out of range.
     """
     plain = with_lookahead(design, steps)
-    if not any(_is_too_short(block, steps) and block.length for block in _recursions(design)):
+    if not any(_is_too_short(section, steps) and section.length for section in _recursions(design)):
         return plain
     used = design.usage(target)
     limit = used + _BLUR_SHARE * (1 - used)
@@ -106,24 +106,24 @@ def lookahead_within(design: Design, steps: int, target: Target) -> Design:
 
 
 def _recursions(design: Design) -> list[Recursive]:
-    return [block for block in blocks(design.network) if isinstance(block, Recursive)]
+    return [section for section in sections(design.network) if isinstance(section, Recursive)]
 
 
-def _is_too_short(block: Recursive, steps: int) -> bool:
+def _is_too_short(section: Recursive, steps: int) -> bool:
     """Whether the loop has a multiplier, and fewer than `steps` samples for it."""
-    return block.stride < steps and bool((block.a % 1).any())
+    return section.stride < steps and bool((section.a % 1).any())
 
 
 def _rewritten(design: Design, steps: int, least_tap: float) -> Design:
     """The design with long loops. Restoring taps no larger than `least_tap` are left out."""
 
-    def rewrite(block: Recursive) -> tuple[Network, int]:
-        if not _is_too_short(block, steps):
-            return block, 0
-        own_steps = math.ceil(steps / block.stride)
-        if block.length is None:
-            return _endless(block, own_steps), 0
-        return _truncated(block, own_steps, least_tap)
+    def rewrite(section: Recursive) -> tuple[Network, int]:
+        if not _is_too_short(section, steps):
+            return section, 0
+        own_steps = math.ceil(steps / section.stride)
+        if section.length is None:
+            return _endless(section, own_steps), 0
+        return _truncated(section, own_steps, least_tap)
 
     network, latency = _realigned(design.network, rewrite)
     return replace(design, network=network, delay=design.delay + latency)
@@ -142,26 +142,26 @@ def _realigned(network: Network, rewrite: _Rewrite) -> tuple[Network, int]:
     return Parallel(tuple(delayed(part, latest - late) for part, late in changed)), latest
 
 
-def _endless(block: Recursive, steps: int) -> Network:
+def _endless(section: Recursive, steps: int) -> Network:
     """A plain IIR section. The filler comes first, where the words are narrowest."""
-    factors = _filler(block, steps)
-    merged = [factor for factor in factors[1:] if factor.stride < _MERGED_STEPS * block.stride]
-    taps = [block.b, *(_spread_taps(factor, block.stride) for factor in [factors[0], *merged])]
-    first = Fir(reduce(np.convolve, taps), stride=block.stride, delay=block.delay)
+    factors = _filler(section, steps)
+    merged = [factor for factor in factors[1:] if factor.stride < _MERGED_STEPS * section.stride]
+    taps = [section.b, *(_spread_taps(factor, section.stride) for factor in [factors[0], *merged])]
+    first = Fir(reduce(np.convolve, taps), stride=section.stride, delay=section.delay)
     later = map(_with_free_parts, factors[1 + len(merged) :])
-    loop = Recursive([1], _powered(block, steps), stride=steps * block.stride)
+    loop = Recursive([1], _powered(section, steps), stride=steps * section.stride)
     return Series((first, *later, loop))
 
 
-def _truncated(block: Recursive, steps: int, least_tap: float) -> tuple[Network, int]:
+def _truncated(section: Recursive, steps: int, least_tap: float) -> tuple[Network, int]:
     """A truncated mode, and the delay that it adds.
 
     The loop comes first, so that it cancels its tail from the input's own delay line. The result
     is exact at the mode's large end, which for a growing mode is the last: that one is worked
     out backward in time.
     """
-    grows = block.radius > 1
-    decaying = block.reversed() if grows else block
+    grows = section.radius > 1
+    decaying = section.reversed() if grows else section
     wanted = decaying.taps
     gain = float(max(decaying.b.tolist(), key=abs))
     if not gain:
@@ -169,7 +169,7 @@ def _truncated(block: Recursive, steps: int, least_tap: float) -> tuple[Network,
     first, *later = _filler(decaying, steps)
     first = replace(first, taps=np.convolve(decaying.b / gain, first.taps))
     factors = [first, *later]
-    filler = reduce(np.convolve, (_spread_taps(factor, block.stride) for factor in factors))
+    filler = reduce(np.convolve, (_spread_taps(factor, section.stride) for factor in factors))
     powered = _powered(decaying, steps)
 
     def blur(length: int) -> Floats:
@@ -179,38 +179,40 @@ def _truncated(block: Recursive, steps: int, least_tap: float) -> tuple[Network,
     # The end can only move by whole steps. Take the place where it differs least.
     lengths = range(max(len(wanted) // steps - 1, 1), len(wanted) // steps + 2)
     length = min(lengths, key=lambda count: float(np.abs(blur(count)).sum()))
-    loop = Recursive([gain], powered, length, stride=steps * block.stride)
+    loop = Recursive([gain], powered, length, stride=steps * section.stride)
     restoring = -blur(length)
     restoring[: min(steps * length, len(wanted))] = 0  # only rounding noise, up to the blur
     restoring[np.abs(restoring) <= least_tap] = 0
-    start = restoring_start = block.delay
+    start = restoring_start = section.delay
     if grows:
         loop, restoring = loop.reversed(), restoring[::-1]
         factors = [replace(factor, taps=factor.taps[::-1]) for factor in factors]
         span = steps * (length - 1) + len(filler)
-        start -= (span - len(wanted)) * block.stride
-        restoring_start -= (len(restoring) - len(wanted)) * block.stride
+        start -= (span - len(wanted)) * section.stride
+        restoring_start -= (len(restoring) - len(wanted)) * section.stride
     late = max(-start, 0)
     mode = Series((delayed(loop, start + late), *map(_with_free_parts, factors)))
     if not restoring.any():
         return mode, late
-    return Parallel((mode, Fir(restoring, stride=block.stride, delay=restoring_start + late))), late
+    return Parallel(
+        (mode, Fir(restoring, stride=section.stride, delay=restoring_start + late))
+    ), late
 
 
-def _powered(block: Recursive, power: int) -> Floats:
-    """The denominator whose poles are the block's, raised to this power."""
-    return np.asarray(np.poly(block.poles**power).real)
+def _powered(section: Recursive, power: int) -> Floats:
+    """The denominator whose poles are the section's, raised to this power."""
+    return np.asarray(np.poly(section.poles**power).real)
 
 
-def _filler(block: Recursive, steps: int) -> list[Fir]:
+def _filler(section: Recursive, steps: int) -> list[Fir]:
     """Factors whose product is a(p^steps, z^steps) / a(p, z): one for each prime in `steps`."""
     factors, reached = [], 1
     # A large prime has many taps, so it goes first, where they may be cheapest.
     for prime in reversed(_prime_factors(steps)):
-        longer = _spread_taps(Fir(_powered(block, reached * prime), stride=prime), 1)
+        longer = _spread_taps(Fir(_powered(section, reached * prime), stride=prime), 1)
         # The division leaves no remainder, so the quotient ends here.
-        quotient = scipy.signal.lfilter([1], _powered(block, reached), longer)[: -len(block.b)]
-        factors.append(Fir(quotient, stride=reached * block.stride))
+        quotient = scipy.signal.lfilter([1], _powered(section, reached), longer)[: -len(section.b)]
+        factors.append(Fir(quotient, stride=reached * section.stride))
         reached *= prime
     return factors
 

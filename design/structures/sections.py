@@ -21,7 +21,7 @@ _DEEPEST_NOTCH = 2.0**-30
 
 
 @dataclass
-class Section:
+class PoleSection:
     """A real pole or a conjugate pair, its mirror image or both, and the zeros nearest to it.
 
     `pole` lies inside the circle; `anticausal` stands for its reciprocal.
@@ -46,7 +46,7 @@ class Section:
 
 def split_into_sections(
     rational: Rational, order: str, *, symmetric: bool
-) -> tuple[list[Section], list[Fir]]:
+) -> tuple[list[PoleSection], list[Fir]]:
     """The sections, and the factors for zeros that found no pole. Every factor starts with 1.
 
     With `symmetric`, a pole shares a section with its mirror image wherever precision allows.
@@ -54,12 +54,12 @@ def split_into_sections(
     sections = []
     for pole, inside, outside in _mirror_groups(rational.poles):
         if inside and outside and symmetric and _notch_depth(pole) > _DEEPEST_NOTCH:
-            sections.append(Section(pole, True, True))
+            sections.append(PoleSection(pole, True, True))
             continue
         if outside:
-            sections.append(Section(pole, False, True))
+            sections.append(PoleSection(pole, False, True))
         if inside:
-            sections.append(Section(pole, True, False))
+            sections.append(PoleSection(pole, True, False))
     sections.sort(key=lambda section: -round(abs(section.pole), 12))
 
     # As a rule the sharpest pole chooses first: its nearest zeros flatten its peak the most.
@@ -79,7 +79,7 @@ def _spread(zeros: list[tuple[complex, Fir]]) -> list[Fir]:
     return [by_angle[k][1] for k in sorted(range(len(zeros)), key=lambda k: f"{k:032b}"[::-1])]
 
 
-def _arranged(sharpest_first: list[Section], order: str) -> list[Section]:
+def _arranged(sharpest_first: list[PoleSection], order: str) -> list[PoleSection]:
     if order == "sharpest first":
         return sharpest_first
     rising = sharpest_first[::-1]

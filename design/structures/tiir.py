@@ -94,9 +94,9 @@ def _side_by_side(expansion: PartialFractions, modes: list[Pole]) -> tuple[Netwo
     centre = max([-expansion.first, 0, *reach])
     parts: list[Network] = [Fir(expansion.direct, delay=centre + expansion.first)]
     for mode in modes:
-        block = Recursive.from_mode(mode.value, mode.weight or 0, mode.length)
+        section = Recursive.from_mode(mode.value, mode.weight or 0, mode.length)
         if mode.side == "anticausal":
-            parts.append(delayed(block.reversed(), centre - len(block.taps) + 1))
+            parts.append(delayed(section.reversed(), centre - len(section.taps) + 1))
         else:
-            parts.append(delayed(block, centre))
+            parts.append(delayed(section, centre))
     return Parallel(tuple(parts)), centre

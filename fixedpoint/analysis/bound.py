@@ -87,7 +87,7 @@ def _inner_peaks(
         own = sum(errors.get(mode.signal(role, i), 0) for role in ("aux", "feed") for i in indices)
         peaks[mode.signal("aux", 0)] = float(
             np.abs(mode.kernel).sum() * peaks[mode.source.source]
-            + np.abs(mode.echo[: mode.block.length]).sum() * own
+            + np.abs(mode.echo[: mode.section.length]).sum() * own
         )
 
     def peak(name: str) -> float:

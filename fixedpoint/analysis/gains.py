@@ -46,7 +46,7 @@ def paths_into(stage: Stage) -> list[Path]:
     """A stage as linear filters on the signals that it reads."""
     if isinstance(stage, Mode):
         (tap,) = stage_taps(stage)
-        return [Path(tap.source, stage.kernel, stage.block.stride, tap.delay, stage.kernel_rest)]
+        return [Path(tap.source, stage.kernel, stage.section.stride, tap.delay, stage.kernel_rest)]
     paths = []
     for source, weights in tap_weights(stage).items():
         first = min(weights)
@@ -120,7 +120,7 @@ class Gains:
         local = stage.error_weights()
         if stage.period is None and not stage.is_exact:
             # Without a refresh the whole route is time-invariant, and later stages may cancel it.
-            route, error = Path(name, stage.echo, stage.block.stride, 0, stage.echo_rest).follow(
+            route, error = Path(name, stage.echo, stage.section.stride, 0, stage.echo_rest).follow(
                 last
             )
             weight = SLACK * (_l1(route) + error + local[name] * float(uncertainty[-1]))

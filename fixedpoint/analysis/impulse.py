@@ -45,7 +45,7 @@ def exact_impulse(gains: Gains, tail_allowed: float) -> tuple[Floats, float]:
     scaled = np.array(wide, dtype=np.float64)
     missed += sum(abs(a - int(b)) for a, b in zip(wide, scaled.tolist(), strict=True)) / _ONE
     impulse = np.ldexp(scaled, -PRECISION)
-    if any(isinstance(stage, Mode) and stage.block.length is None for stage in gains.stages):
+    if any(isinstance(stage, Mode) and stage.section.length is None for stage in gains.stages):
         rests = np.cumsum(np.abs(impulse[::-1]))
         cut = min(int(np.searchsorted(rests, tail_allowed)), len(impulse) - 1)
         impulse = impulse[: len(impulse) - cut]
@@ -58,7 +58,7 @@ def _kernels(stage: Stage) -> dict[str, dict[int, int]]:
     if isinstance(stage, Mode):
         (tap,) = stage_taps(stage)
         steps = enumerate(stage.wide_kernel)
-        return {tap.source: {tap.delay + k * stage.block.stride: value for k, value in steps}}
+        return {tap.source: {tap.delay + k * stage.section.stride: value for k, value in steps}}
     return {
         source: {delay: int(weight * _ONE) for delay, weight in weights.items()}
         for source, weights in tap_weights(stage).items()

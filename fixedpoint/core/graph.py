@@ -1,7 +1,10 @@
 """The signal-flow graph: the one form that the model, the hardware and the cost are written for.
 
-Time n counts input samples, and so does every delay. A node with a `stride` has a value only
-where n is a multiple of it, which is all that decimation is. Every signal is zero before n = 0.
+Time n counts *ticks*, and so does every delay. A tick is one sample at `interpolation` times the
+input rate, which without interpolation is one input sample. A signal with a `stride` has a value
+only where n is a multiple of it, and is zero in between. That is all that a change of rate is: a
+node with a longer stride than its source decimates, and one with a shorter stride interpolates.
+Every signal is zero before n = 0.
 """
 
 from __future__ import annotations
@@ -10,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from .numbers import Constant, Format, Rounding
+from .numbers import Constant, Format, InputFormat, Rounding
 
 INPUT = "x"
 OUTPUT = "y"
@@ -52,11 +55,15 @@ class Term:
 
 @dataclass(frozen=True)
 class Sum:
-    """One rounding of the exact sum of its terms. High bits that do not fit wrap around."""
+    """One rounding of the exact sum of its terms. High bits that do not fit wrap around.
+
+    A sum that `wraps` is meant to overflow: it is a CIC filter's integrator, or one of its combs.
+    """
 
     name: str
     terms: tuple[Term, ...]
     stride: int = 1
+    wraps: bool = False
 
     @property
     def taps(self) -> tuple[Tap, ...]:
@@ -94,37 +101,50 @@ class Graph:
     """Nodes from `INPUT` to `OUTPUT`; a tap without delay reads only what stands before it.
 
     `formats` holds every signal's. The filter's output is `OUTPUT` saturated to `output_bits`.
+    `interpolation` is the stride of the input, and `input_format` says how a word at the port
+    becomes the input's value. Only the parts into which the hardware cuts a filter have other
+    `inputs` and `outputs`: their lanes, each side in one stride.
     """
 
     nodes: tuple[Node, ...]
     formats: dict[str, Format]
     output_bits: int
     rounding: Rounding = Rounding.HALF_UP
+    interpolation: int = 1
+    input_format: InputFormat = InputFormat.SIGNED
+    inputs: tuple[str, ...] = (INPUT,)
+    outputs: tuple[str, ...] = (OUTPUT,)
 
     @property
     def input(self) -> Format:
-        """The format of the input words."""
-        return self.formats[INPUT]
+        """The format of the input's values. For PDM these are -1 and 1, in two bits."""
+        return self.formats[self.inputs[0]]
+
+    @property
+    def port_bits(self) -> int:
+        """The width of a word at the input port."""
+        return 1 if self.input_format is InputFormat.PDM else self.input.bits
 
     @property
     def output(self) -> Format:
         """The format of the output words."""
-        return Format(self.output_bits, self.formats[OUTPUT].fraction_bits)
+        return Format(self.output_bits, self.formats[self.outputs[0]].fraction_bits)
 
     @property
     def decimation(self) -> int:
-        """Input samples to each output sample."""
-        return self.strides[OUTPUT]
+        """Ticks to each output sample."""
+        return self.strides[self.outputs[0]]
 
     @cached_property
     def strides(self) -> dict[str, int]:
         """Every signal's stride."""
-        return {INPUT: 1} | {node.name: node.stride for node in self.nodes}
+        inputs = dict.fromkeys(self.inputs, self.interpolation)
+        return inputs | {node.name: node.stride for node in self.nodes}
 
     @cached_property
     def depths(self) -> dict[str, int]:
         """How many past values of each signal are kept."""
-        return delay_depths(self.nodes)
+        return delay_depths(self.nodes, self.interpolation, self.inputs)
 
     def sums(self) -> Iterator[Sum]:
         """The nodes that do arithmetic."""
@@ -145,9 +165,11 @@ class Graph:
         return Format(result.integer_bits + 1 + fraction_bits, fraction_bits)
 
 
-def delay_depths(nodes: tuple[Node, ...]) -> dict[str, int]:
+def delay_depths(
+    nodes: tuple[Node, ...], interpolation: int = 1, inputs: tuple[str, ...] = (INPUT,)
+) -> dict[str, int]:
     """How many past values of each signal these nodes read."""
-    strides = {INPUT: 1} | {node.name: node.stride for node in nodes}
+    strides = dict.fromkeys(inputs, interpolation) | {node.name: node.stride for node in nodes}
     depths = dict.fromkeys(strides, 0)
     for node in nodes:
         for tap in node.taps:

@@ -24,6 +24,17 @@ class Rounding(StrEnum):
         return 1.0 if self is Rounding.TRUNCATE else 0.5
 
 
+class InputFormat(StrEnum):
+    """How a word at the input port stands for a value."""
+
+    SIGNED = "signed"
+    """Two's complement."""
+    OFFSET = "offset"
+    """Offset binary: 0 is the most negative value."""
+    PDM = "pdm"
+    """One bit: 0 for -1, and 1 for +1."""
+
+
 @dataclass(frozen=True)
 class Format:
     """A two's complement word of `bits` bits, worth its integer times 2^-fraction_bits."""

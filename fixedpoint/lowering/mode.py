@@ -36,9 +36,9 @@ _LASTING = 1 - 2e-5
 """A truncated mode with a larger radius than this is not left to decay by itself."""
 
 
-def is_lasting(block: Recursive) -> bool:
-    """Whether errors in the block would grow, or at least never die away."""
-    return block.length is not None and block.radius > _LASTING
+def is_lasting(section: Recursive) -> bool:
+    """Whether errors in the section would grow, or at least never die away."""
+    return section.length is not None and section.radius > _LASTING
 
 
 def split_feedback(value: float) -> tuple[float, float]:
@@ -54,13 +54,13 @@ def split_feedback(value: float) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """A `Recursive` block with quantized coefficients, fed by `source`.
+    """A `Recursive` section with quantized coefficients, fed by `source`.
 
     A mode on the unit circle is refreshed once in `rarity` lengths.
     """
 
     label: str
-    block: Recursive
+    section: Recursive
     source: Tap
     stride: int = 1
     rarity: int = 1
@@ -68,7 +68,7 @@ class Mode:
     @property
     def order(self) -> int:
         """The number of states."""
-        return len(self.block.b)
+        return len(self.section.b)
 
     @property
     def name(self) -> str:
@@ -82,28 +82,30 @@ class Mode:
     @cached_property
     def is_exact(self) -> bool:
         """Whether whole-number feedback lets it run without any rounding, and so without drift."""
-        whole = bool((self.block.a % 1 == 0).all())
-        return whole and is_lasting(self.block) and abs(self.block.a[-1]) == 1 and self.on_circle
+        whole = bool((self.section.a % 1 == 0).all())
+        return (
+            whole and is_lasting(self.section) and abs(self.section.a[-1]) == 1 and self.on_circle
+        )
 
     @property
     def on_circle(self) -> bool:
         """Whether its errors grow slowly rather than exponentially."""
         rough = 1e-15 ** (1 / self.order)  # how well a repeated root is known
-        return is_lasting(self.block) and self.block.radius < 1 + 10 * rough
+        return is_lasting(self.section) and self.section.radius < 1 + 10 * rough
 
     @cached_property
     def period(self) -> int | None:
         """Steps between refreshes; None for a mode that needs none."""
-        if self.block.length is None or self.is_exact or not is_lasting(self.block):
+        if self.section.length is None or self.is_exact or not is_lasting(self.section):
             return None
-        return self.block.length * (self.rarity if self.on_circle else 1)
+        return self.section.length * (self.rarity if self.on_circle else 1)
 
     @cached_property
     def _echo(self) -> tuple[tuple[int, ...], Floats, float]:
-        length = self.block.length
-        lasting = length is not None and is_lasting(self.block)
+        length = self.section.length
+        lasting = length is not None and is_lasting(self.section)
         steps = (length or 0) + (self.period or 0) + self.order
-        return _pole_response(tuple(self.block.a.tolist()), steps, until_decayed=not lasting)
+        return _pole_response(tuple(self.section.a.tolist()), steps, until_decayed=not lasting)
 
     @property
     def echo(self) -> Floats:
@@ -118,7 +120,7 @@ class Mode:
     @cached_property
     def wide_kernel(self) -> list[int]:
         """The response from source to output, times 2^PRECISION."""
-        return self._wide_response()[: self.block.length]
+        return self._wide_response()[: self.section.length]
 
     @cached_property
     def kernel(self) -> Floats:
@@ -128,27 +130,27 @@ class Mode:
     @property
     def kernel_rest(self) -> float:
         """An upper bound on the sum of magnitudes that `kernel` leaves out."""
-        if self.block.length is not None:
+        if self.section.length is not None:
             return 0.0
         unseen = self.echo_rest + float(np.abs(self.echo[-self.order :]).sum())
-        return float(np.abs(self.block.b).sum()) * unseen
+        return float(np.abs(self.section.b).sum()) * unseen
 
     @cached_property
     def tail(self) -> list[Constant]:
         """t, from the coefficients as quantized: the states that an impulse leaves at the cut."""
-        length = self.block.length
+        length = self.section.length
         if length is None:
             return []
         beyond = self._wide_response()[length : length + self.order]
-        a = [Fraction(value) for value in self.block.a]
+        a = [Fraction(value) for value in self.section.a]
         states = (sum(a[k] * beyond[i - k] for k in range(i + 1)) for i in range(self.order))
         return [Constant.of(Fraction(state), -PRECISION) for state in states]
 
     def _wide_response(self) -> list[int]:
         """b times g, a little past the cut."""
         echo = self._echo[0]
-        count = len(echo) if self.block.length is None else self.block.length + self.order
-        mantissas, shift = _common_scale(self.block.b.tolist())
+        count = len(echo) if self.section.length is None else self.section.length + self.order
+        mantissas, shift = _common_scale(self.section.b.tolist())
         total = np.zeros(count, dtype=object)
         for lag, mantissa in enumerate(mantissas):
             total[lag:] += np.array(echo[: count - lag], dtype=object) * mantissa
@@ -161,7 +163,7 @@ class Mode:
             lifetime = np.inf if self.is_exact else float(size.sum()) + self.echo_rest
             weights = {"state": lifetime}
         else:
-            period, length = self.period, self.block.length or 0
+            period, length = self.period, self.section.length or 0
             running = np.r_[0, np.cumsum(size[: period + length])]
             weights = {
                 "state": running[period],
@@ -177,10 +179,10 @@ class Mode:
 
     def nodes(self) -> list[Node]:
         """The mode as graph nodes, with its tail constants not yet rounded."""
-        spacing = self.block.stride
-        newest = Tap(self.source.source, self.source.delay + self.block.delay)
-        oldest = Tap(newest.source, newest.delay + spacing * (self.block.length or 0))
-        feeds = [[Term(Constant.of(value), newest)] for value in self.block.b.tolist()]
+        spacing = self.section.stride
+        newest = Tap(self.source.source, self.source.delay + self.section.delay)
+        oldest = Tap(newest.source, newest.delay + spacing * (self.section.length or 0))
+        feeds = [[Term(Constant.of(value), newest)] for value in self.section.b.tolist()]
         drains = [[Term(Constant.of(-value.value), oldest)] for value in self.tail]
         drains += [[]] * (self.order - len(drains))
         if self.period is None:
@@ -190,7 +192,7 @@ class Mode:
         shared = [self._sum(self.signal("feed", i), feeds[i]) for i in indices]
         fed = [[Term(Constant.of(1), Tap(node.name))] if node.terms else [] for node in shared]
         period = spacing * self.period
-        idle = period - spacing * ((self.block.length or 0) - 1)
+        idle = period - spacing * ((self.section.length or 0) - 1)
 
         def refresh(role: str, usual: str, fresh: str | None, run: int) -> list[Node]:
             return [
@@ -216,10 +218,10 @@ class Mode:
 
     def _loop(self, role: str, past: str, inputs: list[list[Term]]) -> list[Node]:
         def earlier(index: int) -> Tap:
-            return Tap(self.signal(past, index), self.block.stride)
+            return Tap(self.signal(past, index), self.section.stride)
 
         nodes: list[Node] = []
-        for index, value in enumerate(self.block.a[1:].tolist()):
+        for index, value in enumerate(self.section.a[1:].tolist()):
             terms = [Term(Constant.of(part), earlier(0)) for part in split_feedback(-value)]
             if index + 1 < self.order:
                 terms.append(Term(Constant.of(1), earlier(index + 1)))

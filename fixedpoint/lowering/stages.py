@@ -56,7 +56,7 @@ def stage_taps(stage: Stage) -> tuple[Tap, ...]:
     """What a stage reads from other stages."""
     if isinstance(stage, Sum):
         return stage.taps
-    return (Tap(stage.source.source, stage.source.delay + stage.block.delay),)
+    return (Tap(stage.source.source, stage.source.delay + stage.section.delay),)
 
 
 def stage_nodes(stage: Stage) -> list[Node]:
@@ -91,7 +91,7 @@ def _thinned(stages: list[Stage], decimation: int) -> list[Stage]:
             continue
         stride = wanted[stage.name]
         if isinstance(stage, Mode):
-            stride = math.gcd(stride, stage.block.stride)
+            stride = math.gcd(stride, stage.section.stride)
         for tap in stage_taps(stage):
             wanted[tap.source] = math.gcd(wanted.get(tap.source, 0), stride, tap.delay)
         kept.append(replace(stage, stride=stride))

@@ -12,7 +12,7 @@ import numpy as np
 from ...design.core.arrays import Floats
 from ...design.core.bisection import loosest
 from ...design.core.errors import BadInputError, DesignError
-from ...design.core.network import Block, Fir, Network, Recursive, blocks, map_blocks
+from ...design.core.network import Fir, Network, Recursive, Section, map_sections, sections
 from ...design.core.plan import Design
 from ...design.core.spurs import spur_usage
 from ...design.core.target import Allowance, Match, Target
@@ -116,7 +116,7 @@ def shortest_coefficients(
 
 
 def pinned_coefficients(network: Network, bits: int) -> Network:
-    """The network with words of `bits` bits; each row of a block shares one binary point."""
+    """The network with words of `bits` bits; each row of a section shares one binary point."""
 
     def shorten(values: Floats, _sensitivity: Floats, _operand_tiles: float) -> Floats:
         mantissas, exponents = np.frexp(values)
@@ -126,7 +126,7 @@ def pinned_coefficients(network: Network, bits: int) -> Network:
         rounded = _rounded(values, np.full(len(values), exponents[~free].max() + 1 - bits))
         return np.where(free, values, rounded)
 
-    unused = [Sensitivity(np.zeros(0), np.zeros(0)) for _ in blocks(network)]
+    unused = [Sensitivity(np.zeros(0), np.zeros(0)) for _ in sections(network)]
     try:
         return _apply(network, unused, shorten)
     except BadInputError as error:
@@ -178,8 +178,8 @@ def _stage_by_stage(design: Design, target: Target, length: int) -> Callable[[_S
     """Each stage at its own rate. A tile is worth the more error the more often it is used."""
     rooms = stage_rooms(design, target, length)
     stages = [(_as_a_whole(room.network, room), room) for room in rooms]
-    given = list(blocks(design.network))
-    bypass = given[: len(given) - sum(1 for room in rooms for _ in blocks(room.network))]
+    given = list(sections(design.network))
+    bypass = given[: len(given) - sum(1 for room in rooms for _ in sections(room.network))]
 
     def apply(shorten: _Shorten) -> Network:
         def at_rate(uses: float, values: Floats, sensitivity: Floats, operand: float) -> Floats:
@@ -187,16 +187,16 @@ def _stage_by_stage(design: Design, target: Target, length: int) -> Callable[[_S
 
         found = list(map(partial(_with_short_gain, shorten, target), bypass))
         for shortened_by, room in stages:
-            found += blocks(shortened_by(partial(at_rate, room.uses)))
+            found += sections(shortened_by(partial(at_rate, room.uses)))
         remaining = iter(found)
-        return map_blocks(
+        return map_sections(
             design.network, lambda old: replace(next(remaining), stride=old.stride, delay=old.delay)
         )
 
     return apply
 
 
-def _with_short_gain(shorten: _Shorten, target: Target, bypass: Block) -> Block:
+def _with_short_gain(shorten: _Shorten, target: Target, bypass: Section) -> Section:
     """The path around a chain, whose error shows at every frequency."""
     sensitivity = np.full(len(bypass.taps), 1 / target.allowance(target.edges).min())
     return Fir(shorten(bypass.taps, sensitivity, _TAP_OPERAND))
@@ -223,36 +223,36 @@ def _jointly(network: Network, target: Allowance) -> Callable[[_Shorten], Networ
     def apply(shorten: _Shorten) -> Network:
         remaining = iter(sensitivity)
 
-        def move(block: Block) -> Block:
+        def move(section: Section) -> Section:
             own = next(remaining)
-            return block if isinstance(block, Fir) else _with_short_poles(block, own, shorten)
+            return section if isinstance(section, Fir) else _with_short_poles(section, own, shorten)
 
-        def rounded(block: Block, value: float, own: float) -> float:
-            operand = _TAP_OPERAND if isinstance(block, Fir) else _FEED_OPERAND
+        def rounded(section: Section, value: float, own: float) -> float:
+            operand = _TAP_OPERAND if isinstance(section, Fir) else _FEED_OPERAND
             return float(shorten(np.array([value]), np.array([own]), operand)[0])
 
-        return refit.rounded(map_blocks(network, move), rounded)
+        return refit.rounded(map_sections(network, move), rounded)
 
     return apply
 
 
-def _with_short_poles(block: Recursive, sensitivity: Floats, shorten: _Shorten) -> Recursive:
-    whole, rest = np.array([split_feedback(value) for value in block.a[1:].tolist()]).T
-    operand = _REFRESHED_OPERAND if is_lasting(block) else _FEEDBACK_OPERAND
-    return with_poles(block, np.r_[1, whole + shorten(rest, sensitivity, operand)])
+def _with_short_poles(section: Recursive, sensitivity: Floats, shorten: _Shorten) -> Recursive:
+    whole, rest = np.array([split_feedback(value) for value in section.a[1:].tolist()]).T
+    operand = _REFRESHED_OPERAND if is_lasting(section) else _FEEDBACK_OPERAND
+    return with_poles(section, np.r_[1, whole + shorten(rest, sensitivity, operand)])
 
 
 def _apply(network: Network, found: list[Sensitivity], shorten: _Shorten) -> Network:
     remaining = iter(found)
 
-    def change(block: Block) -> Block:
+    def change(section: Section) -> Section:
         own = next(remaining)
-        if isinstance(block, Fir):
-            return replace(block, taps=shorten(block.taps, own.forward, _TAP_OPERAND))
-        moved = _with_short_poles(block, own.feedback, shorten)
+        if isinstance(section, Fir):
+            return replace(section, taps=shorten(section.taps, own.forward, _TAP_OPERAND))
+        moved = _with_short_poles(section, own.feedback, shorten)
         return replace(moved, b=shorten(moved.b, own.forward, _FEED_OPERAND))
 
-    return map_blocks(network, change)
+    return map_sections(network, change)
 
 
 def _shortened(

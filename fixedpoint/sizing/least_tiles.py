@@ -39,11 +39,11 @@ def least_tiles(network: Network, decimation: int) -> float:
         if isinstance(stage, Sum):
             constants = [term.constant for term in stage.terms]
         else:
-            block = stage.block
+            section = stage.section
             # A refreshed mode runs its feedback twice, and a truncated one also cancels its tail.
-            values = np.r_[block.b, np.tile(block.a[1:], 2 if stage.period else 1)]
+            values = np.r_[section.b, np.tile(section.a[1:], 2 if stage.period else 1)]
             constants = [Constant.of(value) for value in values.tolist()]
-            constants += constants[: stage.order] * (block.length is not None)
+            constants += constants[: stage.order] * (section.length is not None)
         costly = [own for own in constants if not own.rounded(_NEAR_BITS).is_free]
         products += sum(abs(float(own)) > 2.0**-_NEAR_BITS for own in costly) / stage.stride
     return _COSTLY_SHARE * products

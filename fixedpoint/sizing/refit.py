@@ -15,14 +15,14 @@ import numpy as np
 from ...design.core.arrays import Complexes, Floats, unit_delay
 from ...design.core.mask import Mask
 from ...design.core.network import (
-    Block,
     Fir,
     Network,
     Parallel,
     Recursive,
+    Section,
     Series,
-    blocks,
-    map_blocks,
+    map_sections,
+    sections,
 )
 from ...design.core.pole_grid import pole_grid
 from ...design.core.target import Allowance
@@ -37,18 +37,18 @@ _RIDGE = 1e-2
 _MOST_ROOM = 1e-2
 """How far the response may move inside a transition band."""
 
-_Rounder = Callable[[Block, float, float], float]
-"""Rounds one of a block's values, given the usage that a unit of error in it takes."""
+_Rounder = Callable[[Section, float, float], float]
+"""Rounds one of a section's values, given the usage that a unit of error in it takes."""
 
 
 def can_refit(network: Network) -> bool:
     """Whether the network is one sum of several modes and of not too many taps."""
-    modes = [block for block in blocks(network) if isinstance(block, Recursive)]
-    count = sum(len(_directions(block)) for block in blocks(network)) if len(modes) > 1 else 0
+    modes = [section for section in sections(network) if isinstance(section, Recursive)]
+    count = sum(len(_directions(section)) for section in sections(network)) if len(modes) > 1 else 0
     return (
         0 < count <= _MOST_COEFFICIENTS
         and _is_additive(network)
-        and all(block.stride == 1 for block in blocks(network))
+        and all(section.stride == 1 for section in sections(network))
     )
 
 
@@ -62,29 +62,29 @@ class Refit:
         self._scale = 1 / room(target, self._frequencies, np.abs(self._wanted))
 
     def feedback_sensitivities(self) -> list[Floats]:
-        """For each block, the usage that a unit of error in a[1:] takes after the refit."""
-        parts = list(blocks(self._network))
+        """For each section, the usage that a unit of error in a[1:] takes after the refit."""
+        parts = list(sections(self._network))
         orthonormal, _ = self._factored(self._columns(parts)[1])
         found = []
-        for block in parts:
-            if isinstance(block, Fir):
+        for section in parts:
+            if isinstance(section, Fir):
                 found.append(np.zeros(0))
                 continue
-            slopes = self._stacked(feedback_slopes(block, self._frequencies))
+            slopes = self._stacked(feedback_slopes(section, self._frequencies))
             left = slopes - orthonormal[: len(slopes)] @ (orthonormal[: len(slopes)].T @ slopes)
             found.append(_peaks(left))
         return found
 
     def rounded(self, moved: Network, rounder: _Rounder) -> Network:
         """The network `moved`, whose poles are final, with its other coefficients rounded."""
-        parts = list(blocks(moved))
+        parts = list(sections(moved))
         owners, columns = self._columns(parts)
         orthonormal, triangle = self._factored(columns)
         missing = self._stacked((self._wanted - self._total(moved))[:, None])[:, 0]
         orthonormal = orthonormal[: len(missing)]
         pull = orthonormal.T @ missing
         sensitivities = _peaks(orthonormal) * np.abs(np.diag(triangle))
-        rows = [_values(block).copy() for block in parts]
+        rows = [_values(section).copy() for section in parts]
         for index in reversed(range(len(owners))):
             owner, direction = owners[index]
             row, where = rows[owner], direction != 0
@@ -94,11 +94,11 @@ class Refit:
             row[where] = after * direction[where]
             pull -= triangle[:, index] * (after - before)
         remaining = iter(rows)
-        return map_blocks(moved, lambda block: _with_values(block, next(remaining)))
+        return map_sections(moved, lambda section: _with_values(section, next(remaining)))
 
-    def _columns(self, parts: list[Block]) -> tuple[list[tuple[int, Floats]], Complexes]:
+    def _columns(self, parts: list[Section]) -> tuple[list[tuple[int, Floats]], Complexes]:
         """Each free direction and its response. The most sensitive is last, and rounded first."""
-        owners = [(k, row) for k, block in enumerate(parts) for row in _directions(block)]
+        owners = [(k, row) for k, section in enumerate(parts) for row in _directions(section)]
         columns = np.column_stack([self._response(parts[k], row) for k, row in owners])
         sizes = [np.abs(_values(parts[k]) * row).max() for k, row in owners]
         order = np.argsort(np.abs(columns * self._scale[:, None]).max(axis=0) * sizes)
@@ -106,13 +106,15 @@ class Refit:
 
     def _total(self, network: Network) -> Complexes:
         """The response, without walking through the zeros between distant taps."""
-        return np.asarray(sum(self._response(block, _values(block)) for block in blocks(network)))
+        return np.asarray(
+            sum(self._response(section, _values(section)) for section in sections(network))
+        )
 
-    def _response(self, block: Block, direction: Floats) -> Complexes:
-        if isinstance(block, Recursive):
-            return replace(block, b=direction).response(self._frequencies)
+    def _response(self, section: Section, direction: Floats) -> Complexes:
+        if isinstance(section, Recursive):
+            return replace(section, b=direction).response(self._frequencies)
         where = np.flatnonzero(direction)
-        return unit_delay(np.outer(self._frequencies, block.delay + where)) @ direction[where]
+        return unit_delay(np.outer(self._frequencies, section.delay + where)) @ direction[where]
 
     def _stacked(self, columns: Complexes) -> Floats:
         scaled = columns * self._scale[:, None]
@@ -131,18 +133,18 @@ def _is_additive(network: Network) -> bool:
     return side_by_side and all(map(_is_additive, network.parts))
 
 
-def _values(block: Block) -> Floats:
-    return block.taps if isinstance(block, Fir) else block.b
+def _values(section: Section) -> Floats:
+    return section.taps if isinstance(section, Fir) else section.b
 
 
-def _with_values(block: Block, values: Floats) -> Block:
-    return replace(block, taps=values) if isinstance(block, Fir) else replace(block, b=values)
+def _with_values(section: Section, values: Floats) -> Section:
+    return replace(section, taps=values) if isinstance(section, Fir) else replace(section, b=values)
 
 
-def _directions(block: Block) -> list[Floats]:
-    """The ways that a block's values may move. Free ones stay, and equal taps move together."""
-    values = _values(block)
-    if isinstance(block, Recursive):
+def _directions(section: Section) -> list[Floats]:
+    """The ways that a section's values may move. Free ones stay, and equal taps move together."""
+    values = _values(section)
+    if isinstance(section, Recursive):
         rows = zip(np.eye(len(values)), values.tolist(), strict=True)
         return [row for row, value in rows if not Constant.of(value).is_free]
     sizes = np.unique(np.abs(values))[: _MOST_COEFFICIENTS + 1].tolist()
@@ -182,14 +184,14 @@ def room(target: Allowance, frequencies: Floats, gains: Floats) -> Floats:
 
 def _probes(network: Network, target: Allowance) -> Floats:
     poles, taps = [], 1
-    for block in blocks(network):
-        if isinstance(block, Fir):
-            taps += int(np.count_nonzero(block.taps))
+    for section in sections(network):
+        if isinstance(section, Fir):
+            taps += int(np.count_nonzero(section.taps))
             continue
         # A mode looks the same from either end, and no sharper than its length allows.
-        radii = np.maximum(np.abs(block.poles), 1e-9)
-        damping = np.maximum(np.abs(np.log(radii)), 1 / len(block.taps))
-        poles.append(block.poles / radii * np.exp(-damping))
+        radii = np.maximum(np.abs(section.poles), 1e-9)
+        damping = np.maximum(np.abs(np.log(radii)), 1 / len(section.taps))
+        poles.append(section.poles / radii * np.exp(-damping))
     grid = pole_grid(np.concatenate(poles), taps=taps)
     return np.unique(
         np.r_[grid[:: 1 + len(grid) // (200 + 40 * len(poles) + 4 * taps)], target.edges]

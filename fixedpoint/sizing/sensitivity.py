@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from ...design.core.arrays import Complexes, Floats
-from ...design.core.network import Block, Fir, Network, Parallel, Recursive, Series, blocks
+from ...design.core.network import Fir, Network, Parallel, Recursive, Section, Series, sections
 from ...design.core.target import Allowance
 
 _SHORT = 8
@@ -22,70 +22,70 @@ _SHORT = 8
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """Usage for each unit of error in a block's taps or b (`forward`) and in a[1:] (`feedback`)."""
+    """Usage for each unit of error in a section's taps or b (`forward`) and in a[1:] (`feedback`)."""
 
     forward: Floats
     feedback: Floats
 
 
-def with_poles(block: Recursive, a: Floats) -> Recursive:
-    """The block with another denominator, and the numerator that best makes up for it.
+def with_poles(section: Recursive, a: Floats) -> Recursive:
+    """The section with another denominator, and the numerator that best makes up for it.
 
     A growing mode would otherwise swing about its small end. A numerator that is a lone 1 belongs
     to a plain section, and stays free.
     """
-    moved = replace(block, a=a)
-    if np.array_equal(a, block.a) or (block.b[0] == 1 and not block.b[1:].any()):
+    moved = replace(section, a=a)
+    if np.array_equal(a, section.a) or (section.b[0] == 1 and not section.b[1:].any()):
         return moved
-    count = len(block.taps)
+    count = len(section.taps)
     echo = scipy.signal.lfilter([1.0], a, scipy.signal.unit_impulse(count))
-    basis = np.column_stack([np.pad(echo, (lag, 0))[:count] for lag in range(len(block.b))])
-    return replace(moved, b=np.linalg.lstsq(basis, block.taps)[0].astype(np.float64))
+    basis = np.column_stack([np.pad(echo, (lag, 0))[:count] for lag in range(len(section.b))])
+    return replace(moved, b=np.linalg.lstsq(basis, section.taps)[0].astype(np.float64))
 
 
 def sensitivities(network: Network, target: Allowance) -> list[Sensitivity]:
-    """One for each block, in signal order. FIR taps of one magnitude get one figure."""
+    """One for each section, in signal order. FIR taps of one magnitude get one figure."""
     frequencies = _probes(network, target)
     scale = 1 / target.allowance(frequencies)
     found = []
     shared: dict[float, float] = defaultdict(float)
-    for block, rest in _surroundings(network, frequencies, np.ones(len(frequencies))):
+    for section, rest in _surroundings(network, frequencies, np.ones(len(frequencies))):
         weight = rest * scale
-        if isinstance(block, Fir):
-            for magnitude in np.abs(block.taps).tolist():
+        if isinstance(section, Fir):
+            for magnitude in np.abs(section.taps).tolist():
                 shared[magnitude] = max(shared[magnitude], float(weight.max()))
             found.append(Sensitivity(np.zeros(0), np.zeros(0)))
         else:
-            found.append(_of_recursion(block, frequencies, weight))
+            found.append(_of_recursion(section, frequencies, weight))
     # Equal taps must stay equal, or symmetry and the pre-adders would be lost.
     return [
-        replace(own, forward=np.array([shared[tap] for tap in np.abs(block.taps).tolist()]))
-        if isinstance(block, Fir)
+        replace(own, forward=np.array([shared[tap] for tap in np.abs(section.taps).tolist()]))
+        if isinstance(section, Fir)
         else own
-        for block, own in zip(blocks(network), found, strict=True)
+        for section, own in zip(sections(network), found, strict=True)
     ]
 
 
-def feedback_slopes(block: Recursive, frequencies: Floats) -> Complexes:
+def feedback_slopes(section: Recursive, frequencies: Floats) -> Complexes:
     """A column for each of a[1:]: how the response moves with it, the numerator following."""
     # Small enough to be linear over the whole length, large enough to stand above rounding.
     step = 1e-12
-    moved = [with_poles(block, block.a + step * row) for row in np.eye(len(block.a))[1:]]
+    moved = [with_poles(section, section.a + step * row) for row in np.eye(len(section.a))[1:]]
     after = np.column_stack([other.response(frequencies) for other in moved])
-    return np.asarray((after - block.response(frequencies)[:, None]) / step)
+    return np.asarray((after - section.response(frequencies)[:, None]) / step)
 
 
-def _of_recursion(block: Recursive, frequencies: Floats, weight: Floats) -> Sensitivity:
-    unit = replace(block, b=np.ones(1)).response(frequencies)
-    forward = np.full(len(block.b), float((np.abs(unit) * weight).max()))
-    feedback = np.abs(feedback_slopes(block, frequencies)) * weight[:, None]
+def _of_recursion(section: Recursive, frequencies: Floats, weight: Floats) -> Sensitivity:
+    unit = replace(section, b=np.ones(1)).response(frequencies)
+    forward = np.full(len(section.b), float((np.abs(unit) * weight).max()))
+    feedback = np.abs(feedback_slopes(section, frequencies)) * weight[:, None]
     return Sensitivity(forward, feedback.max(axis=0))
 
 
 def _surroundings(
     network: Network, frequencies: Floats, outer: Floats
-) -> Iterator[tuple[Block, Floats]]:
-    """Each block, with the gain of everything in series with it."""
+) -> Iterator[tuple[Section, Floats]]:
+    """Each section, with the gain of everything in series with it."""
     match network:
         case Series(parts):
             gains = [np.abs(part.response(frequencies)) for part in parts]
@@ -101,18 +101,18 @@ def _surroundings(
 
 
 def _probes(network: Network, target: Allowance) -> Floats:
-    """A coarse grid, and the images of each block's peaks and notches near points on it."""
+    """A coarse grid, and the images of each section's peaks and notches near points on it."""
     anchors = np.r_[np.linspace(0, 0.5, 9), target.edges]
     probes = [np.linspace(0, 0.5, 257), target.edges]
-    for block in blocks(network):
+    for section in sections(network):
         roots: Complexes = np.zeros(0, dtype=complex)
-        if isinstance(block, Recursive):
-            roots = block.poles
-        elif len(block.taps) <= _SHORT:
-            roots = np.roots(block.taps).astype(complex)
+        if isinstance(section, Recursive):
+            roots = section.poles
+        elif len(section.taps) <= _SHORT:
+            roots = np.roots(section.taps).astype(complex)
         turns = np.unique(np.round(np.angle(roots) / (2 * np.pi), 9))
-        if isinstance(block, Recursive) and block.length:
-            turns = np.r_[turns, turns + 0.5 / block.length]
-        laps = np.round(np.subtract.outer(anchors * block.stride, turns))
-        probes.append(((turns + laps) / block.stride).ravel())
+        if isinstance(section, Recursive) and section.length:
+            turns = np.r_[turns, turns + 0.5 / section.length]
+        laps = np.round(np.subtract.outer(anchors * section.stride, turns))
+        probes.append(((turns + laps) / section.stride).ravel())
     return np.unique(np.clip(np.concatenate(probes), 0, 0.5))

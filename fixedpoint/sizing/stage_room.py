@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from ...design.core.arrays import Floats
-from ...design.core.network import Downsample, Network, Parallel, Series, blocks, map_blocks
+from ...design.core.network import Downsample, Network, Parallel, Series, map_sections, sections
 from ...design.core.plan import Design
 from ...design.core.spectrum import fold, gain_on_grid, grid_size
 from ...design.core.spurs import inner_path, spur_limit
@@ -66,7 +66,7 @@ def stage_rooms(design: Design, target: Target, length: int) -> list[StageRoom]:
     Returns
     -------
     list of StageRoom
-        In signal order. Together they hold the network's blocks in their order, except those of a
+        In signal order. Together they hold the network's sections in their order, except those of a
         path around the chain, which come first.
     """
     chain = design.network.parts[-1] if isinstance(design.network, Parallel) else design.network
@@ -98,7 +98,7 @@ def stage_rooms(design: Design, target: Target, length: int) -> list[StageRoom]:
 
     found = []
     for index, part in enumerate(parts):
-        stride = math.gcd(*(block.stride for block in blocks(part))) or 1
+        stride = math.gcd(*(section.stride for section in sections(part))) or 1
         rooms = 1 / np.maximum(_worst_alias(weights(index), grid, stride), 1 / _MOST_ROOM)
         edges = np.unique(np.r_[fold(target.edges * stride), rooms.argmin() / 2 / (len(rooms) - 1)])
         uses = max(periods) / periods[index]
@@ -108,7 +108,7 @@ def stage_rooms(design: Design, target: Target, length: int) -> list[StageRoom]:
 
 def _compressed(network: Network, stride: int) -> Network:
     """The network at its own rate. A part of a sample of delay changes no magnitude."""
-    return map_blocks(
+    return map_sections(
         network, lambda own: replace(own, stride=own.stride // stride, delay=own.delay // stride)
     )
 

@@ -211,7 +211,7 @@ class _Sizer:
         assert isinstance(node, Sum)
         mode = self.mode_of.get(node.name)
         if mode and mode.is_exact:
-            constants = [*map(Constant.of, mode.block.b.tolist()), *mode.tail]
+            constants = [*map(Constant.of, mode.section.b.tolist()), *mode.tail]
             finest = min(constant.exponent for constant in constants if constant.mantissa)
             return formats[mode.source.source].fraction_bits - finest
         if any(tap.source not in formats for tap in node.taps):

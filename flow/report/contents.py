@@ -90,7 +90,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
 
 def _lookahead(spec: Spec, winner: Candidate) -> Record:
     """The samples that the loops reach back, and the clock in hertz if that chose them."""
-    has_loops = any((mode.block.a % 1).any() for mode in winner.quantized.modes)
+    has_loops = any((mode.section.a % 1).any() for mode in winner.quantized.modes)
     is_chosen = has_loops and spec.hardware.lookahead is None
     return {
         "steps": spec.request().lookahead if has_loops else 1,

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from ...hdl.export.declarations import all_ports, instantiation
 from ...hdl.export.templating import render
+from ...hdl.options import Hardware
 from ..search.candidate import Candidate
 from . import summary
 from .diagram import diagram
@@ -15,7 +16,7 @@ from .figures import Record
 from .plots import Plots, svg_text
 
 
-def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
+def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines: list[str]) -> str:
     """Write the datasheet.
 
     Parameters
@@ -24,6 +25,8 @@ def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
         What report.json holds.
     winner : Candidate
         The filter, for the plots and the diagram.
+    hardware : Hardware
+        Its layout, for the ports.
     spec_lines : list of str
         The spec as TOML.
 
@@ -33,7 +36,7 @@ def datasheet(report: Record, winner: Candidate, spec_lines: list[str]) -> str:
         An HTML page with its plots inside.
     """
     plots = Plots(winner, report["sample_rate"])
-    ports = all_ports(winner.quantized.graph, report["channels"])
+    ports = all_ports(winner.quantized.graph, hardware)
     figures = {
         "response": plots.response(),
         "passband": plots.passband(),

@@ -1,4 +1,4 @@
-"""A block diagram of a float design, as nested boxes that the datasheet lays out."""
+"""A section diagram of a float design, as nested boxes that the datasheet lays out."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from ...design.core.network import Cic, Downsample, Fir, Network, Parallel, Seri
 
 @dataclass(frozen=True)
 class Box:
-    """One block of the diagram, or a group of them.
+    """One section of the diagram, or a group of them.
 
     Attributes
     ----------
     kind : str
-        "series" or "parallel" for a group; otherwise the style of the block.
+        "series" or "parallel" for a group; otherwise the style of the section.
     lines : tuple of str
-        A block's text.
+        A section's text.
     parts : tuple of Box
         A group's members.
     """

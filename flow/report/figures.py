@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...design.core import mode_figures
-from ...design.core.network import Fir, blocks
+from ...design.core.network import Fir, sections
 from ...design.core.operations import operation_counts
 from ...design.core.plan import Design
 from ...fixedpoint.analysis.bound import dropped_bits
@@ -56,7 +56,7 @@ def float_design(design: Design) -> Record:
         "delay_samples": whole_if_possible(design.delay),
         "poles": poles,
     }
-    if all(isinstance(block, Fir) for block in blocks(design.network)):
+    if all(isinstance(section, Fir) for section in sections(design.network)):
         record["operations"] = operation_counts(design.network)._asdict()
     if isinstance(design.network, Fir):
         record["taps"] = design.network.impulse().tolist()
@@ -96,15 +96,15 @@ def mode_table(quantized: Quantized) -> list[Record]:
 
 
 def _mode(mode: Mode, quantized: Quantized) -> Record:
-    graph, block = quantized.graph, mode.block
-    pole, state = block.poles[np.argmax(np.abs(block.poles))], graph.formats[mode.name]
+    graph, section = quantized.graph, mode.section
+    pole, state = section.poles[np.argmax(np.abs(section.poles))], graph.formats[mode.name]
     shares = [v for name, v in quantized.sizing.shares.items() if name.startswith(f"{mode.label}_")]
     record = {
         "name": mode.label,
-        "radius": block.radius,
-        "frequency": float(abs(np.angle(pole)) / (2 * np.pi * block.stride)),
-        "length": block.length and int(block.length * block.stride),
-        "refresh_period": mode.period and int(mode.period * block.stride),
+        "radius": section.radius,
+        "frequency": float(abs(np.angle(pole)) / (2 * np.pi * section.stride)),
+        "length": section.length and int(section.length * section.stride),
+        "refresh_period": mode.period and int(mode.period * section.stride),
         "is_exact": bool(mode.is_exact),
         "state_bits": state.bits,
         "error_bound_lsb": math.fsum(shares),
@@ -115,20 +115,20 @@ def _mode(mode: Mode, quantized: Quantized) -> Record:
     # The worst-case gain from the state to the output, which refers its LSB to the output's.
     onward = quantized.gains.between[quantized.gains.index[mode.name], -1]
     weight = float(np.abs(mode.kernel).max() * onward)
-    if not mode.on_circle and 0 < block.radius != 1 and weight:
-        decay = (min(block.radius, 1 / block.radius), weight, graph.output.lsb)
-        record["significant_length"] = mode_figures.significant_length(*decay) * block.stride
+    if not mode.on_circle and 0 < section.radius != 1 and weight:
+        decay = (min(section.radius, 1 / section.radius), weight, graph.output.lsb)
+        record["significant_length"] = mode_figures.significant_length(*decay) * section.stride
         record["precision_floor_db"] = mode_figures.precision_floor_db(*decay)
     if mode.period and onward:
 
         def safe_length(signal: str) -> float:
             noises = (graph.output.lsb, float(graph.formats[signal].lsb * onward))
-            return mode_figures.longest_safe_length(max(block.radius, 1), *noises)
+            return mode_figures.longest_safe_length(max(section.radius, 1), *noises)
 
         # (40) is for errors that grow for two lengths, as those of the auxiliary copy do. The
         # state's are replaced after one, which is why it is the narrower.
         safe = min(safe_length(mode.signal("aux", 0)), 2 * safe_length(mode.name))
-        record["longest_safe_length"] = safe * block.stride
+        record["longest_safe_length"] = safe * section.stride
     return record
 
 

@@ -14,7 +14,7 @@ from scipy import fft
 
 from ...design.core.arrays import Complexes, Floats
 from ...design.core.mask import NYQUIST, Mask
-from ...design.core.network import Fir, blocks
+from ...design.core.network import Fir, sections
 from ...design.core.spectrum import grid_size, response_grid
 from ..search.candidate import Candidate
 
@@ -187,7 +187,7 @@ class Plots:
             poles += [pole.value] * (pole.side != "anticausal")
             poles += [1 / pole.value] if pole.side != "causal" and pole.value else []
         if not poles:
-            poles = [p for b in blocks(design.network) if not isinstance(b, Fir) for p in b.poles]
+            poles = [p for b in sections(design.network) if not isinstance(b, Fir) for p in b.poles]
         return np.array([complex(pole.real, abs(pole.imag)) for pole in poles], np.complex128)
 
     def _zeros(self, centre: complex, radius: float) -> Complexes:

@@ -29,7 +29,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Row:
+class AccountRow:
     """One line of the account. `cost` and `delay` are None where nothing was built."""
 
     label: str
@@ -40,7 +40,7 @@ class Row:
 
 def rows_of(
     entries: list[Entry], winner: Candidate, limits: Limits, shares: Mapping[Candidate, object]
-) -> tuple[Row, ...]:
+) -> tuple[AccountRow, ...]:
     """List each realization with its best candidate's figures and a verdict.
 
     Parameters
@@ -56,7 +56,7 @@ def rows_of(
 
     Returns
     -------
-    tuple of Row
+    tuple of AccountRow
         A method that fails or is put off for all its structures is listed once.
     """
     rows = []
@@ -114,14 +114,14 @@ def failure(entries: list[Entry], *, has_named_pins: bool) -> DesignError | BadI
 
 def _row(
     entry: Entry, winner: Candidate, limits: Limits, shares: Mapping[Candidate, object]
-) -> Row:
+) -> AccountRow:
     label = entry.realization.label
     if not entry.candidates:
-        return Row(label, None, None, str(entry.passed_over or entry.refusal))
+        return AccountRow(label, None, None, str(entry.passed_over or entry.refusal))
     best = min(entry.candidates, key=lambda own: (own is not winner, rank(own, limits)))
     dearer = f"it takes {shares[best]}" if best in shares else "dearer"
     verdict = "; ".join(best.shortfalls) or best.excess(limits) or dearer
     quantized = best.quantized
-    return Row(
+    return AccountRow(
         label, quantized.cost, quantized.design.delay, "chosen" if best is winner else verdict
     )

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...design.core.mask import Mask
-from ...design.core.network import Fir, blocks
+from ...design.core.network import Fir, sections
 from ...design.core.plan import Design
 from ...design.methods.equiripple import MAX_TAPS, estimate_length, evened_mask, sketched_taps
 from ...design.methods.halfband import halfband_fir, mirrored_mask, with_alternate_zeros
@@ -60,7 +60,7 @@ class Baseline:
 
     @classmethod
     def _from(cls, design: Design, cost: Cost, *, is_estimate: bool) -> Baseline:
-        (fir,) = blocks(design.network)
+        (fir,) = sections(design.network)
         figures = cost.multiplies_per_sample, cost.dsp18_per_sample, cost.memory_bits
         return cls(len(fir.taps), *figures, design.delay, is_estimate)
 
@@ -104,7 +104,7 @@ class DirectPlan:
             design = Design("fir", "sketch", Fir(taps), (len(taps) - 1) / 2)
         else:
             design = self._design
-        (fir,) = blocks(design.network)
+        (fir,) = sections(design.network)
         is_kept = self.problem.is_exact and not precision.coefficient_bits
         taps = fir.taps if is_kept else estimated_taps(design, target, self.usage, precision)
         cost = direct_cost(taps, fir.delay, precision, self.request.decimation)

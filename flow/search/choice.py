@@ -15,7 +15,7 @@ from ...design.core.errors import BadInputError, DesignError
 from ...design.core.plan import Design
 from ...design.core.target import Match
 from ...fixedpoint.sizing.least_tiles import least_tiles
-from .account import Entry, Row, beyond_limits, failure, rows_of
+from .account import AccountRow, Entry, beyond_limits, failure, rows_of
 from .baseline import Baseline, DirectPlans
 from .candidate import Candidate, Limits, on_time, pipelined, stated_limits
 from .chip_share import ChipShare, chip_share, least_share
@@ -51,7 +51,7 @@ class Choice:
 
     winner: Candidate
     baseline: Baseline
-    rows: tuple[Row, ...]
+    rows: tuple[AccountRow, ...]
     reason: str
     beyond: str | None
 

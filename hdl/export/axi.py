@@ -21,7 +21,7 @@ class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
     def __init__(self, stream_filter: StreamFilter) -> None:
         self.filter = stream_filter
-        ports = stream_ports(stream_filter.graph, stream_filter.hardware.channels)
+        ports = stream_ports(stream_filter.graph, stream_filter.hardware)
         super().__init__({p.name: (In if p.is_input else Out)(p.bits) for p in ports})
 
     def elaborate(self, platform: object) -> Module:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...fixedpoint.core.graph import Graph
+from ..options import Hardware
 from .names import vhdl_name
 from .templating import render
 
@@ -44,52 +45,52 @@ def padded(bits: int) -> int:
     return -(-bits // 8) * 8
 
 
-def stream_ports(graph: Graph, channels: int) -> list[ModulePort]:
+def stream_ports(graph: Graph, hardware: Hardware) -> list[ModulePort]:
     """The AXI4-Stream ports, which are all but `clk` and `rst`.
 
     Parameters
     ----------
     graph : Graph
         The filter.
-    channels : int
-        How many take turns. With several, both sides have ``tlast``.
+    hardware : Hardware
+        Gives the lanes, and the channels. With several, both sides have ``tlast``.
 
     Returns
     -------
     list of ModulePort
         The input side first.
     """
-    ports = []
+    ports, output_lanes = [], hardware.output_lanes(graph.interpolation, graph.decimation)
     for side, inward, bits in (
-        ("s_axis", True, graph.input.bits),
-        ("m_axis", False, graph.output_bits),
+        ("s_axis", True, hardware.lanes * padded(graph.port_bits)),
+        ("m_axis", False, output_lanes * padded(graph.output_bits)),
     ):
         ports += [
-            ModulePort(f"{side}_tdata", inward, padded(bits)),
+            ModulePort(f"{side}_tdata", inward, bits),
             ModulePort(f"{side}_tvalid", inward),
             ModulePort(f"{side}_tready", not inward),
         ]
-        if channels > 1:
+        if hardware.channels > 1:
             ports.append(ModulePort(f"{side}_tlast", inward))
     return ports
 
 
-def all_ports(graph: Graph, channels: int) -> list[ModulePort]:
+def all_ports(graph: Graph, hardware: Hardware) -> list[ModulePort]:
     """Every port of the top module.
 
     Parameters
     ----------
     graph : Graph
         The filter.
-    channels : int
-        How many take turns. With several, both sides have ``tlast``.
+    hardware : Hardware
+        Gives the lanes, and the channels. With several, both sides have ``tlast``.
 
     Returns
     -------
     list of ModulePort
         ``clk``, ``rst``, and then `stream_ports`.
     """
-    return [ModulePort("clk", True), ModulePort("rst", True), *stream_ports(graph, channels)]
+    return [ModulePort("clk", True), ModulePort("rst", True), *stream_ports(graph, hardware)]
 
 
 def instantiation(name: str, ports: list[ModulePort]) -> str:

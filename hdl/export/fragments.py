@@ -49,12 +49,12 @@ def netlist_of(component: wiring.Component) -> Netlist:
     ValueError
         If a bit has two drivers.
     """
-    netlist = _Reader(component).netlist
+    netlist = _FragmentReader(component).netlist
     trim(netlist)
     return netlist
 
 
-class _Reader:
+class _FragmentReader:
     def __init__(self, component: wiring.Component) -> None:
         self._build = Builder()
         self._top = Instance("top")

@@ -94,7 +94,7 @@ class _ModulePrinter:
     def _heading(self) -> list[str]:
         scope, summary = self._scope, self._scope.instance.summary
         lines = [f"// {comment(summary.replace('`', ''))}"] if summary else []
-        opening = f"module {scope.module_name} ("
+        opening = f"module {scope.module_name}("
         if scope.instance.parent is None:
             lines.append(opening)
         else:

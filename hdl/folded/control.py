@@ -16,7 +16,7 @@ from amaranth.lib import wiring
 from ..chips import ChipFamily
 from ..common.core import Core
 from ..common.counters import Gate, counter
-from .parts.intake import Intake
+from .parts.intake import FrameIntake
 from .parts.program_rom import Field, ProgramRom
 from .parts.sequencer import Sequencer
 from .parts.words import selected
@@ -35,7 +35,7 @@ class Control:
 
     Attributes
     ----------
-    intake : Intake
+    intake : FrameIntake
     start : Signal
         A frame starts after this clock.
     """
@@ -43,7 +43,7 @@ class Control:
     def __init__(self, core: Core, arrivals: Arrivals, chip: ChipFamily) -> None:
         self.m: Module = core.m
         self.arrivals, self._chip, self._room = arrivals, chip, core.room
-        self.m.submodules.intake = self.intake = Intake(len(core.i.payload), arrivals)
+        self.m.submodules.intake = self.intake = FrameIntake(len(core.i.payload), arrivals)
         wiring.connect(self.m, wiring.flipped(core.i), self.intake.i)
         self.start, self._turn = Signal(name="start"), Signal(name="turn")
         self._fields: list[tuple[Field, Signal]] = []

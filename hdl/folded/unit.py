@@ -16,7 +16,7 @@ from ...fixedpoint.core.numbers import Rounding
 from .control import Control
 from .parts.accumulators import ProductAccumulator, Rounder, WordAccumulator
 from .parts.operand import OperandSelector, PreAdder
-from .schedule.microcode import Microcode, Routine, Step
+from .schedule.microcode import Microcode, Routine, TileStep
 from .schedule.timetable import MIRROR, OPERAND, SUMMAND, Latencies
 
 
@@ -103,10 +103,10 @@ class Unit:
 
         # By the clock in which the operand and the factor meet. A job without products has one
         # empty step, which clears the total.
-        steps: dict[int, Step] = {}
+        steps: dict[int, TileStep] = {}
         firsts = set()
         for finish, routine in self._routines.items():
-            own = routine.steps or (Step(False, None),)
+            own = routine.steps or (TileStep(False, None),)
             firsts.add(first := finish - adder.latency + 1 - len(own))
             steps |= enumerate(own, first)
         tiles = {clock: step.tile for clock, step in steps.items() if step.tile}

@@ -20,7 +20,7 @@ from .adder_tree import Addend, AdderTree
 from .delay_line import DelayLine
 from .intake import Intake
 from .multipliers import Multiplier
-from .schedule import Step, Summand, leanest_schedule
+from .schedule import PieceStep, TreeInput, leanest_schedule
 from .timeline import Timed, Timeline
 
 
@@ -187,7 +187,7 @@ class Datapath(Core):
         limit = 1 << len(held.value) - 1
         return Addend(-limit, limit - 1, clock, held.last, forward.shift), held.value
 
-    def _summand(self, node: Sum, summand: Summand, *, in_loop: bool) -> Value:
+    def _summand(self, node: Sum, summand: TreeInput, *, in_loop: bool) -> Value:
         """The word that an adder tree takes."""
         timeline, addend = self._timeline(node, in_loop=in_loop), summand.addend
         turns = [step.turn for step in summand.steps if step.turn]
@@ -213,7 +213,7 @@ class Datapath(Core):
             self.m.d.sync += total.eq(Mux(timeline.ticks(done[0]), product, added))
         return total
 
-    def _ask(self, node: Sum, step: Step, *, in_loop: bool) -> _Demand:
+    def _ask(self, node: Sum, step: PieceStep, *, in_loop: bool) -> _Demand:
         """Enter a product with its multiplier."""
         turn, spacing = step.turn, self._schedule.spacing(node.name)
         assert turn is not None
@@ -230,7 +230,9 @@ class Datapath(Core):
         demand.announcements.append((node.stride, clock - 1))
         return demand
 
-    def _operand(self, node: Sum, step: Step, clock: int, *, in_loop: bool) -> tuple[object, Value]:
+    def _operand(
+        self, node: Sum, step: PieceStep, clock: int, *, in_loop: bool
+    ) -> tuple[object, Value]:
         """A step's chunk of its operand at `clock`, and a key that is equal for equal wires."""
         term, chunk, timeline = (
             step.piece.term,

@@ -47,7 +47,7 @@ _LEAST_ACCUMULATED = 3
 
 
 @dataclass(frozen=True)
-class Step:
+class PieceStep:
     """A piece whose taps are read at clock `read`, and its turn if it takes a multiplier.
 
     A pair of taps is added in that clock and, unless the node finishes then, registered.
@@ -59,13 +59,13 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Summand:
+class TreeInput:
     """One input of an adder tree: a step, or products that one multiplier gives to an accumulator.
 
     With `is_held` the products pass through a register of their own.
     """
 
-    steps: tuple[Step, ...]
+    steps: tuple[PieceStep, ...]
     addend: Addend
     is_held: bool = False
 
@@ -76,17 +76,17 @@ class SumSchedule:
 
     Attributes
     ----------
-    forward : list of Summand
+    forward : list of TreeInput
         The terms from outside any loop that the node is in.
     forward_finish : int
         The clock of their last adder.
-    feedback : list of Summand
+    feedback : list of TreeInput
         The terms from inside the loop. Their tree also takes the sum of the others.
     """
 
-    forward: list[Summand]
+    forward: list[TreeInput]
     forward_finish: int
-    feedback: list[Summand] = field(default_factory=list)
+    feedback: list[TreeInput] = field(default_factory=list)
 
 
 class Schedule:
@@ -187,12 +187,12 @@ class Schedule:
             first = read + is_pair
             last = first - 1 + (spacing if is_pair else self.spacing(source))
             if not piece.is_product:
-                summands.append(Summand((Step(piece, read),), _addend(piece, first, last)))
+                summands.append(TreeInput((PieceStep(piece, read),), _addend(piece, first, last)))
                 continue
             latency = FAR_LATENCY if spacing == 1 else FULL_LATENCY
             turn = self._table.take(spacing, range(first, first + spacing), latency)
             done = turn.clock + turn.latency
-            summands.append(Summand((Step(piece, read, turn),), _addend(piece, done, done)))
+            summands.append(TreeInput((PieceStep(piece, read, turn),), _addend(piece, done, done)))
         summands = _accumulated(summands, spacing, self.hardware.multiplier_ports[1])
         addends = [summand.addend for summand in summands]
         finish = earliest_finish(addends, self.rounding_bit(node)) if addends else 0
@@ -228,7 +228,7 @@ class Schedule:
 
     def _feedback(
         self, feedback: dict[str, list[Piece]], finish: int, spacing: int, table: TurnTable
-    ) -> dict[str, list[Summand]]:
+    ) -> dict[str, list[TreeInput]]:
         """Every piece as late as it can be, since the delay line holds the states for free."""
         wanted, placed = self._wanted_clocks(feedback, spacing), {}
 
@@ -296,15 +296,17 @@ def _window_end(clock: int, finish: int, spacing: int) -> int:
     return clock + (finish - clock) % spacing
 
 
-def _loop_wire(piece: Piece, read: int, finish: int, spacing: int) -> Summand:
+def _loop_wire(piece: Piece, read: int, finish: int, spacing: int) -> TreeInput:
     """A piece of feedback that takes no multiplier."""
     first, last = read, _window_end(read, finish, spacing)
     if piece.term.mirror is not None and read < finish:
         first, last = read + 1, read + spacing
-    return Summand((Step(piece, read),), _addend(piece, first, last))
+    return TreeInput((PieceStep(piece, read),), _addend(piece, first, last))
 
 
-def _loop_product(piece: Piece, start: int, finish: int, spacing: int, table: TurnTable) -> Summand:
+def _loop_product(
+    piece: Piece, start: int, finish: int, spacing: int, table: TurnTable
+) -> TreeInput:
     """A product of feedback, from clock `start` on, with as many registers as there is time for."""
     is_pair = piece.term.mirror is not None and start < finish
     first = start + is_pair
@@ -329,20 +331,20 @@ def _loop_product(piece: Piece, start: int, finish: int, spacing: int, table: Tu
     else:
         latency = max(n for n in range(FULL_LATENCY + 1) if any(fits(c, n) for c in clocks))
     turn = table.take(spacing, clocks, latency, fits)
-    steps = (Step(piece, start if is_pair else turn.clock, turn),)
+    steps = (PieceStep(piece, start if is_pair else turn.clock, turn),)
     done = turn.clock + turn.latency
     if is_held(turn.clock, turn.latency):
-        return Summand(steps, _addend(piece, done + 1, deadline(turn.clock)), is_held=True)
-    return Summand(steps, _addend(piece, done, done))
+        return TreeInput(steps, _addend(piece, done + 1, deadline(turn.clock)), is_held=True)
+    return TreeInput(steps, _addend(piece, done, done))
 
 
-def _accumulated(summands: list[Summand], spacing: int, port_bits: int) -> list[Summand]:
+def _accumulated(summands: list[TreeInput], spacing: int, port_bits: int) -> list[TreeInput]:
     """Let one accumulator take the place of the adders for the products of one multiplier.
 
     They must have the same weight, so the constants are shifted up where the port has room.
     """
     result = [summand for summand in summands if summand.steps[0].turn is None]
-    by_multiplier: dict[int, list[Summand]] = defaultdict(list)
+    by_multiplier: dict[int, list[TreeInput]] = defaultdict(list)
     for summand in sorted(summands, key=lambda summand: summand.addend.shift):
         if turn := summand.steps[0].turn:
             by_multiplier[turn.multiplier].append(summand)
@@ -358,9 +360,9 @@ def _accumulated(summands: list[Summand], spacing: int, port_bits: int) -> list[
     return result
 
 
-def _accumulable(summands: list[Summand], spacing: int, port_bits: int) -> list[Summand]:
+def _accumulable(summands: list[TreeInput], spacing: int, port_bits: int) -> list[TreeInput]:
     """Those that can share an accumulator with the first, which has the least shift."""
-    alike: list[Summand] = []
+    alike: list[TreeInput] = []
     for summand in summands:
         piece = summand.steps[0].piece
         bits = abs(piece.factor).bit_length() + 1 + piece.shift - summands[0].addend.shift
@@ -370,7 +372,7 @@ def _accumulable(summands: list[Summand], spacing: int, port_bits: int) -> list[
     return alike
 
 
-def _accumulation(summands: list[Summand], spacing: int) -> Summand:
+def _accumulation(summands: list[TreeInput], spacing: int) -> TreeInput:
     shift, steps = summands[0].addend.shift, []
     summands = sorted(summands, key=lambda summand: summand.addend.first)
     for summand in summands:
@@ -380,4 +382,4 @@ def _accumulation(summands: list[Summand], spacing: int) -> Summand:
     low, high = map(sum, zip(*(step.piece.ends for step in steps), strict=True))
     # The sum stands until the next sample's first product replaces it.
     first, last = summands[-1].addend.first + 1, summands[0].addend.first + spacing
-    return Summand(tuple(steps), Addend(low, high, first, last, shift), is_held=True)
+    return TreeInput(tuple(steps), Addend(low, high, first, last, shift), is_held=True)

@@ -61,7 +61,7 @@ def driver_module(name: str, graph: Graph, hardware: Hardware) -> str:
         in_bits=padded(graph.input.bits),
         out_bits=padded(graph.output_bits),
         channels=hardware.channels,
-        instantiation=instantiation(name, all_ports(graph, hardware.channels)),
+        instantiation=instantiation(name, all_ports(graph, hardware)),
         faults=FAULTS,
         source_nap=min(6 * word_clocks, drain),
         sink_nap=min(6 * period, drain),

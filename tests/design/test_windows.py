@@ -7,7 +7,7 @@ from scipy import signal
 
 from fewtaps.design import windows
 from fewtaps.design.core.errors import BadInputError, DesignError
-from fewtaps.design.core.network import Recursive, blocks
+from fewtaps.design.core.network import Recursive, sections
 from fewtaps.design.core.plan import Design
 from fewtaps.design.core.target import Match
 from fewtaps.fixedpoint.core.options import Precision
@@ -30,11 +30,11 @@ HARDWARE = {
 
 
 def recursions(network):
-    return [block for block in blocks(network) if isinstance(block, Recursive)]
+    return [section for section in sections(network) if isinstance(section, Recursive)]
 
 
 def is_whole(network):
-    return all((np.r_[block.b, block.a] % 1 == 0).all() for block in recursions(network))
+    return all((np.r_[section.b, section.a] % 1 == 0).all() for section in recursions(network))
 
 
 def triangle(length):
@@ -55,7 +55,7 @@ def triangle(length):
 def test_windows(window, expected, length):
     np.testing.assert_allclose(window(length).impulse(), expected(length), atol=1e-8)
     assert window(length, average=True).impulse().sum() == pytest.approx(1)
-    assert sum(len(block.b) for block in recursions(window(length))) <= 3
+    assert sum(len(section.b) for section in recursions(window(length))) <= 3
 
 
 @pytest.mark.parametrize("size", [2, 3, 10, 5000])

@@ -49,6 +49,6 @@ def test_the_latency_is_as_stated():
 )
 def test_look_ahead_gives_the_models_words(changes):
     found = small_filter(**changes, lookahead=3)
-    assert all(mode.block.stride == 3 for mode in found.quantized.modes)
+    assert all(mode.section.stride == 3 for mode in found.quantized.modes)
     words = random_words(12, 300)
     assert run_component(found.component(), words, 300)[0] == found.model().run(words).tolist()

@@ -33,7 +33,7 @@ _SETTLED = 1e-8
 _LEAST_DAMPING, _FIRST_DAMPING, _MOST_DAMPING = 1e-24, 1e-12, 1e6
 
 
-class Model(Protocol):
+class ResponseModel(Protocol):
     """A response on a grid, as a function of real parameters."""
 
     @property
@@ -57,14 +57,14 @@ class Model(Protocol):
         """`point`, corrected where that is cheap towards the response that a step predicted."""
 
 
-def least_squares(model: Model, grid: Grid, start: Floats) -> Fit[Floats]:
+def least_squares(model: ResponseModel, grid: Grid, start: Floats) -> Fit[Floats]:
     """The parameters with the least error energy, where every other design starts."""
     return irls(model, grid, Norms.uniform(grid, 2), start)
 
 
-def irls(model: Model, grid: Grid, criterion: Criterion, start: Floats) -> Fit[Floats]:
+def irls(model: ResponseModel, grid: Grid, criterion: Criterion, start: Floats) -> Fit[Floats]:
     """Minimize `criterion` from `start`. The errors are its measure, and never rise."""
-    search, final = _Search(model, grid, criterion), criterion.power
+    search, final = _Reweighting(model, grid, criterion), criterion.power
     best, costs = start, [search.cost(start, final)]
     point, power, growth = start, 2.0, _GROWTH
     while power * growth < final:
@@ -111,10 +111,10 @@ class _Quadratic:
         return None
 
 
-class _Search:
+class _Reweighting:
     """Descent at a fixed exponent. The damping carries over from one exponent to the next."""
 
-    def __init__(self, model: Model, grid: Grid, criterion: Criterion) -> None:
+    def __init__(self, model: ResponseModel, grid: Grid, criterion: Criterion) -> None:
         self.model, self.grid, self.criterion = model, grid, criterion
         self.damping = _FIRST_DAMPING
 

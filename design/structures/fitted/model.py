@@ -51,7 +51,7 @@ class Exponential:
         length = self.length or decay_length(abs(self.pole), _DIED) + 1
         return np.asarray((self.weight * np.exp(self.exponent * np.arange(length))).real)
 
-    def block(self, delay: float) -> Recursive:
+    def section(self, delay: float) -> Recursive:
         """The recursion that runs it, where the centre comes `delay` after the input."""
         pole, weight, first = self.pole, self.weight / self.order, self.start
         if self.side < 0:
@@ -133,7 +133,7 @@ class Modal:
     def design(self, lag: float, lead: float) -> Design:
         """The additive TIIR, its centre at least `lead` late and its group delay `lag` later."""
         modes, centre = self.unpaired().modes, max(self.sampled()[1], lead)
-        parts: list[Network] = [mode.block(centre) for mode in modes]
+        parts: list[Network] = [mode.section(centre) for mode in modes]
         if len(self.times):
             times, taps = self._direct()
             first = float(times.min())

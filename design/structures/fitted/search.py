@@ -2,7 +2,7 @@
 
 Each side of a finite response is a few direct taps and then a sum of damped exponentials, as in
 Beylkin, Lewis and Monzon. Those before the centre run backward, as Wang and Smith's truncated
-recursions. Those after it are left open where the target allows, and are plain recursions.
+recursions. Those after it are left untruncated where the target allows, and are plain recursions.
 """
 
 from __future__ import annotations

@@ -10,7 +10,7 @@ from ...common.counters import counter
 from ..schedule.arrivals import Arrivals
 
 
-class Intake(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+class FrameIntake(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     """Counts how far the input is ahead of the program, and holds it back if that is too far.
 
     The words themselves go straight into rings in memory.

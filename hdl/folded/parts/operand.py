@@ -8,7 +8,7 @@ from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..schedule.microcode import Window
+from ..schedule.microcode import BitWindow
 from .words import field, plus_carry, selected, top_aligned
 
 
@@ -61,7 +61,7 @@ class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is un
     word_bits : int
     top : int
         The position of the word's sign bit.
-    windows : sequence of Window
+    windows : sequence of BitWindow
     cuts : sequence of int
         The positions at which the word can be rounded to odd.
     port_bits : int
@@ -84,7 +84,7 @@ class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is un
         self,
         word_bits: int,
         top: int,
-        windows: Sequence[Window],
+        windows: Sequence[BitWindow],
         cuts: Sequence[int],
         port_bits: int,
     ) -> None:

@@ -23,7 +23,7 @@ from .jobs import Job, Product, Read, Summand
 
 
 @dataclass(frozen=True, order=True)
-class Window:
+class BitWindow:
     """The bits of an operand that fill the multiplier's port, from position `low` up.
 
     Only an operand's top window is signed. The others are one bit shorter, and padded with zero.
@@ -41,14 +41,14 @@ class Multiplication:
     """
 
     product: Product
-    window: Window
+    window: BitWindow
     cut: int | None
     factor: int
     placement: int
 
 
 @dataclass(frozen=True)
-class Step:
+class TileStep:
     """A clock of the product accumulator: it may advance, and then add a tile."""
 
     advances: bool
@@ -81,7 +81,7 @@ class Routine:
     """
 
     name: str
-    steps: tuple[Step, ...]
+    steps: tuple[TileStep, ...]
     additions: tuple[Addition, ...]
     low: int
     exact_low: int
@@ -129,7 +129,7 @@ class Microcode:
         return any(tile.product.mirror for tile in self.tiles)
 
     @cached_property
-    def windows(self) -> list[Window]:
+    def windows(self) -> list[BitWindow]:
         """The windows that are ever taken of an operand."""
         return sorted({tile.window for tile in self.tiles})
 
@@ -239,7 +239,7 @@ def microcode_for(
     return best
 
 
-def _routine(job: Job, steps: list[Step], anchors: dict[str, int], doubling: bool) -> Routine:
+def _routine(job: Job, steps: list[TileStep], anchors: dict[str, int], doubling: bool) -> Routine:
     """With `doubling`, twice a word is added as that word two times, which takes no shift."""
 
     def additions(summand: Summand) -> list[Addition]:
@@ -289,7 +289,9 @@ class _Operands:
         lows = [top - k * self._step for k in range(count, 0, -1)]
         cut, mantissa = low if product.is_cut else None, product.constant.mantissa
         return [
-            Multiplication(product, Window(start, start == lows[-1]), cut, mantissa, start + shift)
+            Multiplication(
+                product, BitWindow(start, start == lows[-1]), cut, mantissa, start + shift
+            )
             for start in lows
         ]
 
@@ -319,7 +321,7 @@ class _Operands:
         """The highest of `positions`."""
         return max(self.positions(job))
 
-    def steps(self, bottom: int) -> dict[str, list[Step]]:
+    def steps(self, bottom: int) -> dict[str, list[TileStep]]:
         """Each job's steps, with no placement below `bottom`."""
 
         def column(position: int) -> int:
@@ -350,10 +352,10 @@ class _Operands:
                 for chunk, factor, at in self._tiles(product, chosen[kinds[id(product)]]):
                     tile = replace(chunk, factor=factor, placement=placement(at))
                     columns.setdefault(column(at), []).append(tile)
-            steps: list[Step] = []
+            steps: list[TileStep] = []
             for number in range(max(columns, default=-1), -1, -1):
                 tiles: list[Multiplication | None] = [*columns.get(number, [])] or [None]
-                steps += [Step(k == 0 and bool(steps), tile) for k, tile in enumerate(tiles)]
+                steps += [TileStep(k == 0 and bool(steps), tile) for k, tile in enumerate(tiles)]
             found[job.name] = steps
         return found
 

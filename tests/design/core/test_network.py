@@ -8,9 +8,9 @@ from fewtaps.design.core.network import (
     Parallel,
     Recursive,
     Series,
-    blocks,
     delayed,
-    map_blocks,
+    map_sections,
+    sections,
 )
 
 GRID = np.linspace(0, 0.5, 41)
@@ -30,9 +30,11 @@ def response(b, a=1):
     return signal.freqz(b, a, worN=GRID, fs=1)[1]
 
 
-def numerator(block):
+def numerator(section):
     """b - z^-length t, the whole numerator of a truncated recursion."""
-    return np.r_[block.b, np.zeros(block.length)] - np.r_[np.zeros(block.length), block.tail()]
+    return (
+        np.r_[section.b, np.zeros(section.length)] - np.r_[np.zeros(section.length), section.tail()]
+    )
 
 
 def sparse(terms):
@@ -42,18 +44,20 @@ def sparse(terms):
 @pytest.mark.parametrize("length", [1, 2, 40])
 @pytest.mark.parametrize("a", DENOMINATORS.values(), ids=DENOMINATORS)
 def test_the_tail_cancels(a, length):
-    block = Recursive([1, -0.5], a, length)
+    section = Recursive([1, -0.5], a, length)
     expected = signal.lfilter([1, -0.5], a, signal.unit_impulse(length))
-    run = signal.lfilter(numerator(block), a, signal.unit_impulse(length + 30))
+    run = signal.lfilter(numerator(section), a, signal.unit_impulse(length + 30))
     np.testing.assert_allclose(run, np.r_[expected, np.zeros(30)], atol=1e-8)
-    np.testing.assert_allclose(block.impulse(), expected, atol=1e-12)
-    np.testing.assert_allclose(block.response(GRID), response(expected), atol=1e-7)
+    np.testing.assert_allclose(section.impulse(), expected, atol=1e-12)
+    np.testing.assert_allclose(section.response(GRID), response(expected), atol=1e-7)
 
 
 @pytest.mark.parametrize("a", DENOMINATORS.values(), ids=DENOMINATORS)
 def test_time_reversal(a):
-    block = Recursive([1, -0.5], a, 30, stride=2, delay=3)
-    np.testing.assert_allclose(block.reversed().impulse()[3:], block.impulse()[:2:-1], atol=1e-7)
+    section = Recursive([1, -0.5], a, 30, stride=2, delay=3)
+    np.testing.assert_allclose(
+        section.reversed().impulse()[3:], section.impulse()[:2:-1], atol=1e-7
+    )
 
 
 def test_equation_87():
@@ -83,10 +87,10 @@ def test_equation_96_hann():
 
 def test_equation_99_kay():
     n = 12
-    block = Recursive([0, n - 1, -(n + 1)], [1, -3, 3, -1], n)
+    section = Recursive([0, n - 1, -(n + 1)], [1, -3, 3, -1], n)
     printed = sparse({1: n - 1, 2: -(n + 1), n + 1: n + 1, n + 2: -(n - 1)})
-    assert numerator(block).tolist() == printed.tolist()
-    assert block.impulse().tolist() == [k * (n - k) for k in range(n)]
+    assert numerator(section).tolist() == printed.tolist()
+    assert section.impulse().tolist() == [k * (n - k) for k in range(n)]
 
 
 @pytest.mark.parametrize(("pole", "weight", "copies"), [(0.8 + 0.5j, 1 - 2j, 2), (-0.7, 3, 1)])
@@ -121,8 +125,8 @@ def test_series_and_parallel():
     np.testing.assert_allclose(network.response(GRID), response(b, a), atol=1e-11)
     late = delayed(network, 5).response(GRID)
     np.testing.assert_allclose(late, response(np.r_[np.zeros(5), b], a), atol=1e-11)
-    assert [type(block) for block in blocks(network)] == [Fir, Recursive, Fir]
-    assert map_blocks(network, lambda block: Fir([2])).impulse().tolist() == [8]
+    assert [type(section) for section in sections(network)] == [Fir, Recursive, Fir]
+    assert map_sections(network, lambda section: Fir([2])).impulse().tolist() == [8]
 
 
 @pytest.mark.parametrize(

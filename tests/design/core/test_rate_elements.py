@@ -12,10 +12,10 @@ from fewtaps.design.core.network import (
     Parallel,
     Recursive,
     Series,
-    blocks,
     delayed,
     elements,
-    map_blocks,
+    map_sections,
+    sections,
     stretched,
 )
 
@@ -50,8 +50,8 @@ def test_the_time_invariant_part_of_downsampling_is_the_mean_over_its_phases():
 def test_walking_leaves_elements_without_coefficients_alone():
     network = Series((Cic(2, 1), Downsample(2), Fir([1, 1])))
     assert [type(element) for element in elements(network)] == [Cic, Downsample, Fir]
-    assert [type(block) for block in blocks(network)] == [Fir]
-    assert map_blocks(network, lambda block: Fir([4])).impulse().tolist() == [2, 2]
+    assert [type(section) for section in sections(network)] == [Fir]
+    assert map_sections(network, lambda section: Fir([4])).impulse().tolist() == [2, 2]
     assert delayed(network, 1).impulse().tolist() == [0, 0.5, 1, 0.5]
     assert delayed(Downsample(2), 1).impulse().tolist() == [0, 0.5]
 

@@ -7,7 +7,7 @@ from scipy_judge import FOUR_KINDS, centred_response, design_share, distance, ma
 
 from fewtaps.design.core.errors import DesignError
 from fewtaps.design.core.mask import Mask
-from fewtaps.design.core.network import Fir, blocks
+from fewtaps.design.core.network import Fir, sections
 from fewtaps.design.core.plan import Prototype
 from fewtaps.design.core.rational import Rational
 from fewtaps.design.core.target import Match
@@ -58,8 +58,8 @@ def test_the_decimating_cascade_has_the_full_rate_response(decimation):
     prototype = elliptic(mask)
     design = serial_cascade(prototype, Match(*prototype.sampled(), 1e-6), decimation=decimation)
     assert distance(prototype.filter, design.network.impulse(), design.delay) <= 1e-6
-    _, *slow = blocks(design.network)
-    assert all(block.stride % decimation == 0 for block in slow if len(block.taps) > 1)
+    _, *slow = sections(design.network)
+    assert all(section.stride % decimation == 0 for section in slow if len(section.taps) > 1)
 
 
 @pytest.mark.parametrize("structure", [serial_cascade, hybrid])

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from fewtaps.design.core.errors import BadInputError
-from fewtaps.design.core.network import Fir, Parallel, Recursive, blocks
+from fewtaps.design.core.network import Fir, Parallel, Recursive, sections
 from fewtaps.design.core.plan import Design
 from fewtaps.design.core.target import Match
 from fewtaps.design.structures.lookahead import lookahead_within, with_lookahead
@@ -16,11 +16,13 @@ def design_of(network):
 
 
 def loop_strides(design):
-    return [block.stride for block in blocks(design.network) if isinstance(block, Recursive)]
+    return [
+        section.stride for section in sections(design.network) if isinstance(section, Recursive)
+    ]
 
 
 def products(design):
-    taps = np.concatenate([b.taps for b in blocks(design.network) if isinstance(b, Fir)])
+    taps = np.concatenate([b.taps for b in sections(design.network) if isinstance(b, Fir)])
     return np.count_nonzero(np.abs(np.frexp(taps[taps != 0])[0]) != 0.5)
 
 
@@ -28,10 +30,10 @@ def products(design):
 @pytest.mark.parametrize("form", ["endless", "decaying", "growing"])
 def test_the_response_stays_and_the_loop_lengthens(steps, form):
     expected = signal.lfilter(B, A, signal.unit_impulse(320))
-    block = Recursive(B, A, None if form == "endless" else 320)
+    section = Recursive(B, A, None if form == "endless" else 320)
     if form == "growing":
-        block, expected = block.reversed(), expected[::-1]
-    design = with_lookahead(design_of(block), steps)
+        section, expected = section.reversed(), expected[::-1]
+    design = with_lookahead(design_of(section), steps)
     assert loop_strides(design) == [steps]
     assert np.allclose(design.network.impulse()[design.delay :][:200], expected[:200], atol=1e-9)
     assert design.network.impulse().sum() == pytest.approx(expected.sum())
@@ -42,10 +44,10 @@ def test_the_response_stays_and_the_loop_lengthens(steps, form):
 @pytest.mark.parametrize("is_reversed", [False, True])
 def test_an_abrupt_end_can_be_kept_exactly(steps, a, is_reversed):
     b = B[: len(a) - 1]
-    expected, block = signal.lfilter(b, a, signal.unit_impulse(13)), Recursive(b, a, 13)
+    expected, section = signal.lfilter(b, a, signal.unit_impulse(13)), Recursive(b, a, 13)
     if is_reversed:
-        block, expected = block.reversed(), expected[::-1]
-    design = with_lookahead(design_of(block), steps, exact=True)
+        section, expected = section.reversed(), expected[::-1]
+    design = with_lookahead(design_of(section), steps, exact=True)
     impulse = np.pad(design.network.impulse(), (0, 13))
     impulse[design.delay :][:13] -= expected
     assert np.abs(impulse).max() < 1e-9
@@ -62,8 +64,8 @@ def test_parallel_parts_stay_in_step_and_a_spaced_mode_keeps_its_spacing():
 
 @pytest.mark.parametrize("length", [None, 2000])
 def test_each_doubling_costs_one_product_for_each_pole(length):
-    block = Recursive(B, [1, -1.9, 0.995], length)
-    counts = [products(with_lookahead(design_of(block), k)) for k in (4, 8, 16, 32, 64)]
+    section = Recursive(B, [1, -1.9, 0.995], length)
+    counts = [products(with_lookahead(design_of(section), k)) for k in (4, 8, 16, 32, 64)]
     assert np.diff(counts).tolist() == [2] * 4
 
 

@@ -6,7 +6,7 @@ from scipy import signal
 from scipy_judge import FOUR_KINDS, design_share, distance
 
 from fewtaps.design.core.errors import DesignError
-from fewtaps.design.core.network import Fir, blocks
+from fewtaps.design.core.network import Fir, sections
 from fewtaps.design.core.plan import Prototype
 from fewtaps.design.core.rational import Rational
 from fewtaps.design.core.target import Match
@@ -32,7 +32,7 @@ def test_an_elliptic_prototype_meets_its_mask(kind, linear_phase):
     mask = replace(FOUR_KINDS[kind], linear_phase=linear_phase)
     design = parallel_cascade(elliptic(mask), mask)
     assert design.structure == "parallel-cascade"
-    assert all(isinstance(block, Fir) for block in blocks(design.network))
+    assert all(isinstance(section, Fir) for section in sections(design.network))
     assert {pole.side for pole in design.poles} == {"both" if linear_phase else "causal"}
     assert design_share(mask, design) <= 1
 

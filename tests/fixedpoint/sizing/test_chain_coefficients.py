@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from fewtaps.design import Mask
-from fewtaps.design.core.network import Fir, blocks, elements
+from fewtaps.design.core.network import Fir, elements, sections
 from fewtaps.design.core.spurs import inner_path, largest_spur
 from fewtaps.design.structures.multistage import ChainRequest, conventional_chains
 from fewtaps.fixedpoint.core.numbers import Constant
@@ -27,7 +27,9 @@ def test_a_deep_chain_fits_nearly_all_its_constants_into_one_tile():
     design = conventional_chains(mask, ChainRequest(decimation=8))[0]
     network = shortest_coefficients(design, mask)
     assert peak_gain(network.impulse(), 0.0625, 0.5) <= 10 ** (-115 / 20)
-    tiles = [Constant.of(tap).tiles for block in blocks(network) for tap in block.taps.tolist()]
+    tiles = [
+        Constant.of(tap).tiles for section in sections(network) for tap in section.taps.tolist()
+    ]
     assert np.mean(np.greater(tiles, 1)) < 0.15
     for before, after in zip(elements(design.network), elements(network), strict=True):
         assert (type(after), after.stride, after.delay) == (type(before), before.stride, 0)
@@ -43,7 +45,7 @@ def test_rounding_keeps_the_spurs_of_a_round_trip_down():
     down, period, up = inner_path(network)
     assert peak_gain(network.impulse(), 0, 0.009) <= 1e-4
     assert spur_by_definition(down.impulse(), period, up.impulse()) <= 1e-4
-    assert max(Constant.of(tap).bits for b in blocks(network) for tap in b.taps.tolist()) <= 24
+    assert max(Constant.of(tap).bits for b in sections(network) for tap in b.taps.tolist()) <= 24
 
 
 @pytest.mark.parametrize("period", [2, 3, 7])

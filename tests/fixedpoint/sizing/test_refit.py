@@ -10,14 +10,14 @@ from scipy_judge import centred_response, mask_share
 
 from fewtaps.design.core.mask import Mask
 from fewtaps.design.core.network import (
-    Block,
     Fir,
     Network,
     Parallel,
     Recursive,
+    Section,
     Series,
-    blocks,
-    map_blocks,
+    map_sections,
+    sections,
 )
 from fewtaps.design.core.plan import Design
 from fewtaps.design.core.target import Match
@@ -44,8 +44,8 @@ def distance(network: Network) -> float:
     return float(np.abs(signal.freqz(network.impulse() - TARGET.impulse, worN=8192)[1]).max())
 
 
-def with_short_poles(block: Block) -> Block:
-    return block if isinstance(block, Fir) else replace(block, a=on_grid(block.a, 12))
+def with_short_poles(section: Section) -> Section:
+    return section if isinstance(section, Fir) else replace(section, a=on_grid(section.a, 12))
 
 
 @cache
@@ -59,22 +59,22 @@ def quantized(bits: int) -> Quantized:
 
 
 def test_weights_make_up_for_rounded_poles() -> None:
-    moved = map_blocks(OVERLAPPING, with_short_poles)
-    refitted = Refit(OVERLAPPING, TARGET).rounded(moved, lambda _block, value, _usage: value)
+    moved = map_sections(OVERLAPPING, with_short_poles)
+    refitted = Refit(OVERLAPPING, TARGET).rounded(moved, lambda _section, value, _usage: value)
     assert distance(refitted) < distance(moved) / 3
 
 
 def test_rounding_in_turn_beats_rounding_each_alone_and_keeps_taps_equal() -> None:
-    def alone(block: Block) -> Block:
-        if isinstance(block, Fir):
-            return replace(block, taps=on_grid(block.taps, 12))
-        return replace(block, b=on_grid(block.b, 12))
+    def alone(section: Section) -> Section:
+        if isinstance(section, Fir):
+            return replace(section, taps=on_grid(section.taps, 12))
+        return replace(section, b=on_grid(section.b, 12))
 
     joint = Refit(OVERLAPPING, TARGET).rounded(
-        OVERLAPPING, lambda _block, value, _usage: round(value * 2**12) / 2**12
+        OVERLAPPING, lambda _section, value, _usage: round(value * 2**12) / 2**12
     )
-    fir, *modes = blocks(joint)
-    assert distance(joint) < distance(map_blocks(OVERLAPPING, alone)) / 1.5
+    fir, *modes = sections(joint)
+    assert distance(joint) < distance(map_sections(OVERLAPPING, alone)) / 1.5
     assert np.array_equal(fir.taps, fir.taps[::-1])
     assert all(np.array_equal(mode.b, on_grid(mode.b, 12)) for mode in modes)
 

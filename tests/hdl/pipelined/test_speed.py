@@ -37,5 +37,5 @@ def test_only_the_clock_chooses_and_a_stated_look_ahead_wins():
 
 def test_the_summary_says_what_was_chosen():
     found = small_filter(**FAST, clock=125e6, structure="iir", phase="any")
-    (steps,) = {mode.block.stride for mode in found.quantized.modes}
+    (steps,) = {mode.section.stride for mode in found.quantized.modes}
     assert f"A look-ahead of {steps} was chosen for 125 MHz on ecp5" in build_summary(found.report)

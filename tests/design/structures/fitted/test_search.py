@@ -10,7 +10,7 @@ from scipy_judge import centred_response, design_share
 from fewtaps.design.core.arrays import Floats
 from fewtaps.design.core.errors import BadInputError
 from fewtaps.design.core.mask import Mask
-from fewtaps.design.core.network import Fir, Recursive, blocks
+from fewtaps.design.core.network import Fir, Recursive, sections
 from fewtaps.design.core.plan import Design
 from fewtaps.design.core.spectrum import mean_delay
 from fewtaps.design.core.target import Match
@@ -49,7 +49,7 @@ def fitted(kind: str) -> Design:
 
 
 def recursions(design: Design) -> list[Recursive]:
-    return [block for block in blocks(design.network) if isinstance(block, Recursive)]
+    return [section for section in sections(design.network) if isinstance(section, Recursive)]
 
 
 def matched(taps: Floats, tolerance: float, max_delay: float | None = None) -> list[Design]:
@@ -65,8 +65,8 @@ def difference(design: Design, taps: Floats, skipped: int = 0) -> float:
 @pytest.mark.parametrize("kind", EDGES)
 def test_a_mask_is_met_with_a_fraction_of_a_window_designs_coefficients(kind: str) -> None:
     design = fitted(kind)
-    taps = sum(np.count_nonzero(b.taps) for b in blocks(design.network) if isinstance(b, Fir))
-    states = sum(len(block.b) for block in recursions(design))
+    taps = sum(np.count_nonzero(b.taps) for b in sections(design.network) if isinstance(b, Fir))
+    states = sum(len(section.b) for section in recursions(design))
     assert design_share(mask_of(kind), design) < 0.96
     assert taps + 2 * states < KAISER_TAPS / 6
     assert design.delay < KAISER_TAPS
@@ -75,7 +75,7 @@ def test_a_mask_is_met_with_a_fraction_of_a_window_designs_coefficients(kind: st
 @pytest.mark.parametrize("kind", EDGES)
 def test_nothing_reads_the_input_from_far_behind_the_centre(kind: str) -> None:
     design = fitted(kind)
-    oldest = max(block.delay + (block.length or 0) for block in recursions(design))
+    oldest = max(section.delay + (section.length or 0) for section in recursions(design))
     assert oldest < 1.2 * design.delay
 
 
@@ -106,8 +106,8 @@ def test_a_sampled_iir_filter_gives_its_poles_back() -> None:
     zeros, poles, gain = signal.ellip(4, 0.5, 50, 0.05, output="zpk")
     taps = signal.sosfilt(signal.zpk2sos(zeros, poles, gain), signal.unit_impulse(1500))
     found = recursions(matched(taps, 1e-5)[0])
-    assert all(block.length is None for block in found)
-    assert np.sort(np.concatenate([block.poles for block in found])) == pytest.approx(
+    assert all(section.length is None for section in found)
+    assert np.sort(np.concatenate([section.poles for section in found])) == pytest.approx(
         np.sort(poles), abs=1e-5
     )
 
@@ -116,7 +116,7 @@ def test_a_moving_average_takes_running_sums() -> None:
     taps = np.full(500, 1 / 500)
     design = matched(taps, 1e-4)[-1]
     assert difference(design, taps) < 1e-4
-    assert sum(len(block.b) for block in recursions(design)) <= 2
+    assert sum(len(section.b) for section in recursions(design)) <= 2
 
 
 @pytest.mark.parametrize(
