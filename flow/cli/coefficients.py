@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import typer
 
-from ...design.core.errors import BadInputError
 from .common import JsonOption, tell
 
 
@@ -34,6 +33,7 @@ def inspect(
     ] = None,
 ) -> None:
     """Show what a coefficient file holds, or list its filters if there are several."""
+    from ...design.core.errors import BadInputError
     from ..files.coefficients import SeveralFiltersError, read_coefficients
 
     try:

@@ -5,7 +5,7 @@ import pytest
 from lp_judge import LOWPASS
 from scipy import optimize, signal
 
-from fewtaps.design import irls as irls_module
+from fewtaps.design.methods.lp import irls as irls_module
 from fewtaps.design.methods.lp.bands import Desired, LpBand
 from fewtaps.design.methods.lp.criteria import LimitedEnergy, Norms
 from fewtaps.design.methods.lp.fir import lp_fir
