@@ -105,6 +105,7 @@ def quantize(
     precision: Precision,
     *,
     decimation: int = 1,
+    interpolation: int = 1,
     attempt: int = 0,
 ) -> Quantized:
     """Shorten the coefficients within `target` and size every register within the error allowed.
@@ -117,8 +118,9 @@ def quantize(
         What the response must keep to. Without one the coefficients stay as they are.
     precision : Precision
         The port widths, the error allowed and any pinned widths.
-    decimation : int
-        Input samples for each output sample.
+    decimation, interpolation : int
+        M and L, in lowest terms. The design's network is at L times the input rate, and its
+        response over L keeps to `target`.
     attempt : int
         From 0 to 3. Each further attempt leaves more of the target's tolerance unspent.
 
@@ -142,7 +144,7 @@ def quantize(
         network = shortest_coefficients(design, target, _USAGE_LIMITS[attempt], port_bits)
 
     def sized(rarity: int) -> Quantized:
-        gains = Gains(build_stages(network, decimation=decimation, rarity=rarity))
+        gains = Gains(build_stages(network, decimation=decimation, rarity=rarity), interpolation)
         budget = precision.max_error_lsb - _reserve(precision)
         sizing = choose_widths(gains, precision, budget)
         # With short words, a tail that moves no output can still fill a deep stopband.
@@ -165,14 +167,14 @@ def confirmed(first: Quantized, target: Target) -> Quantized:
     result = first
     for attempt in range(1, len(_USAGE_LIMITS) + 1):
         precision = result.precision
-        usage = target.usage(result.impulse, result.design.delay)
+        usage = target.usage(result.impulse / result.graph.interpolation, result.design.delay)
         kept = result.error_bound_lsb <= precision.max_error_lsb or precision.is_pinned
         if kept and (usage <= 1 or precision.coefficient_bits):
             return result
         if not kept or attempt == len(_USAGE_LIMITS):
             break
-        decimation = result.graph.decimation
-        result = quantize(result.design, target, precision, decimation=decimation, attempt=attempt)
+        ratio = {"decimation": result.graph.decimation, "interpolation": result.graph.interpolation}
+        result = quantize(result.design, target, precision, **ratio, attempt=attempt)
     raise DesignError(
         f"after quantization the response takes {usage:.3f} of its tolerance and the error bound "
         f"is {result.error_bound_lsb:.4g} LSB"

@@ -74,8 +74,8 @@ class Gains:
     the most that errors of size 1 made at any node move the filter's output.
     """
 
-    def __init__(self, stages: list[Stage]) -> None:
-        self.stages = stages
+    def __init__(self, stages: list[Stage], interpolation: int = 1) -> None:
+        self.stages, self.interpolation = stages, interpolation
         self.index = {name: k for k, name in enumerate([INPUT, *(s.name for s in stages)])}
         self._paths = [paths_into(stage) for stage in stages]
         self._last_read = {p.source: k for k, paths in enumerate(self._paths) for p in paths}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...design.core.errors import BadInputError
-from .numbers import TILE, Format, Rounding
+from .numbers import TILE, Format, InputFormat, Rounding
 
 MAX_DATA_BITS = 32
 MAX_WORD_BITS = 256
@@ -16,10 +16,36 @@ MAX_WORD_BITS = 256
 class Precision:
     """The port widths, the error allowed, and any widths pinned instead of optimized.
 
-    Input and output span [-1, 1). `coefficient_bits` pins every constant, `data_bits` every
-    inner signal, and `signal_bits` single signals by the names that the report gives them.
-    Words are cut to fill as few as they can of a multiplier's `multiplier_ports`: the bits of its
-    signed ports for the signal and for the constant.
+    Parameters
+    ----------
+    input_bits, output_bits : int
+        The widths of the words at the ports, from 2 to 32. Both span [-1, 1).
+    max_error_lsb : float
+        The most that the bound on the error may be, in output LSBs.
+    rounding : Rounding
+        How every sum loses its low bits.
+    coefficient_bits, data_bits : int, optional
+        Pin the width of every constant, and of every inner signal.
+    signal_bits : mapping of str to int
+        Pins single signals, by the names that the report gives them.
+    multiplier_ports : (int, int)
+        The bits of a multiplier's signed ports, for the signal and for the constant. Words are
+        cut to fill as few of them as they can.
+    input_format : InputFormat or str
+        "signed", "offset" or "pdm". With "pdm", `input_bits` becomes 1.
+
+    Raises
+    ------
+    BadInputError
+        If a width is out of range, the input format is not known, or `max_error_lsb` is less than
+        the last rounding alone takes.
+
+    Examples
+    --------
+    >>> Precision(input_bits=12).input
+    Format(bits=12, fraction_bits=11)
+    >>> Precision(input_format="pdm").input
+    Format(bits=2, fraction_bits=0)
     """
 
     input_bits: int = 16
@@ -30,10 +56,17 @@ class Precision:
     data_bits: int | None = None
     signal_bits: Mapping[str, int] = field(default_factory=dict)
     multiplier_ports: tuple[int, int] = (TILE + 1, TILE + 1)
+    input_format: InputFormat = InputFormat.SIGNED
 
     def __post_init__(self) -> None:
+        if self.input_format not in list(InputFormat):
+            known = ", ".join(f'"{own}"' for own in InputFormat)
+            raise BadInputError(f"input_format must be one of {known}, not {self.input_format!r}")
+        object.__setattr__(self, "input_format", InputFormat(self.input_format))
+        if self.input_format is InputFormat.PDM:
+            object.__setattr__(self, "input_bits", 1)
         widths = [
-            ("input_bits", self.input_bits, MAX_DATA_BITS),
+            ("input_bits", self.input.bits, MAX_DATA_BITS),
             ("output_bits", self.output_bits, MAX_DATA_BITS),
             ("coefficient_bits", self.coefficient_bits, MAX_WORD_BITS),
             ("data_bits", self.data_bits, MAX_WORD_BITS),
@@ -53,7 +86,9 @@ class Precision:
 
     @property
     def input(self) -> Format:
-        """The format of the input words."""
+        """The format of the input's values. For PDM these are -1 and 1, in two bits."""
+        if self.input_format is InputFormat.PDM:
+            return Format(2, 0)
         return Format(self.input_bits, self.input_bits - 1)
 
     @property

@@ -204,7 +204,14 @@ class _Sizer:
             for reader, (_, term) in zip(self.readers[name], picks, strict=True):
                 chosen[reader.node, reader.position] = term
         nodes = tuple(sized(node) for node in self.ideal.values())
-        return Graph(nodes, formats, self.precision.output_bits, self.rounding)
+        return Graph(
+            nodes,
+            formats,
+            self.precision.output_bits,
+            self.rounding,
+            self.gains.interpolation,
+            self.precision.input_format,
+        )
 
     def _exact_fraction(self, node: Node, formats: dict[str, Format]) -> int | None:
         """The fraction bits at which the node needs no rounding; None inside a rounding loop."""
