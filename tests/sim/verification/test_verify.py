@@ -1,22 +1,29 @@
 import re
 import subprocess
+from dataclasses import replace
 
 import pytest
 from specs import run_command, small_filter
 
 from fewtaps.design import FewtapsError
 from fewtaps.fixedpoint.core.graph import Refresh
+from fewtaps.fixedpoint.core.numbers import Constant
 from fewtaps.flow import BuildFolder
+from fewtaps.hdl import to_verilog
 
 TIIR = {"structure": "tiir", "tiir_form": "squared"}
 DECIMATOR = {"structure": "cascade", "decimation": 4, "channels": 3}
 
 
-def change_one_coefficient(path):
-    text = path.read_text()
-    found = re.search(r"\* \$signed\(\d+'h([0-9a-f]{2,})\)", text)
-    changed = f"{int(found[1], 16) ^ 0x10:x}"
-    path.write_text(text[: found.start(1)] + changed + text[found.end(1) :])
+def change_one_coefficient(folder):
+    """Write the Verilog of a filter whose largest tap is 1/64 off, however that is spelt."""
+    build = BuildFolder(folder)
+    *others, last = build.graph.nodes
+    largest = max(last.terms, key=lambda term: abs(term.constant.value))
+    changed = replace(largest, constant=Constant.of(largest.constant.value * 63 / 64))
+    terms = tuple(changed if term is largest else term for term in last.terms)
+    graph = replace(build.graph, nodes=(*others, replace(last, terms=terms)))
+    build.verilog_path.write_text(to_verilog(graph, build.name, build.hardware).text)
 
 
 def plain_testbench(folder):
@@ -45,7 +52,7 @@ def test_a_build_passes_every_scenario(simulator, changes, tmp_path):
 
 def test_one_changed_coefficient_fails_verify(tmp_path, capsys):
     small_filter(structure="fir").write(tmp_path)
-    change_one_coefficient(tmp_path / "tiny.v")
+    change_one_coefficient(tmp_path)
     assert run_command("verify", tmp_path) == 1
     assert re.search(r"impulse: output sample \d+ is -?\d+, but", capsys.readouterr().err)
 
@@ -54,7 +61,7 @@ def test_one_changed_coefficient_fails_verify(tmp_path, capsys):
 def test_one_changed_coefficient_fails_the_plain_testbench(tmp_path):
     small_filter(structure="fir").write(tmp_path)
     assert "PASS" in plain_testbench(tmp_path)
-    change_one_coefficient(tmp_path / "tiny.v")
+    change_one_coefficient(tmp_path)
     assert "FAIL" in plain_testbench(tmp_path)
 
 
