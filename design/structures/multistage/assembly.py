@@ -44,7 +44,7 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
         Its network is at L times the input rate, with L times the target's gain.
     """
     goal, steps = layout.goal, layout.steps
-    period = steps[-1].stride if request.is_round_trip else request.falling_ratio[1]
+    period = steps[-1].stride
     passes = [1 + (request.is_round_trip and step.down > 1) for step in steps]
     networks = [_cheaply_scaled(step, own) for step, own in zip(steps, filters, strict=True)]
 
@@ -59,7 +59,7 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
         sign = -1 if turned.real < 0 and not step.kind.has_poles else 1
         gain /= (sign * scale * own.unit) ** count
     stages = [
-        _chain_stage(step, network, period, is_round_trip=request.is_round_trip)
+        _chain_stage(step, network, request)
         for step, (network, _) in zip(steps, networks, strict=True)
     ]
     if request.is_round_trip:
@@ -133,12 +133,10 @@ def _recursions_last(network: Network) -> Network:
             return network
 
 
-def _chain_stage(step: Step, network: Network, period: int, *, is_round_trip: bool) -> ChainStage:
-    """Once the rate has dropped to one sample in `period`, a step only spreads its taps."""
+def _chain_stage(step: Step, network: Network, request: ChainRequest) -> ChainStage:
+    """The stage at the rate that it really has, where its taps may stand apart."""
     kind = "fir" if step.kind in (StepKind.NOTCHES, StepKind.ROUGH) else step.kind.value
-    if is_round_trip or (step.stride * step.down) % period:
-        return ChainStage(kind, step.up, step.down, network, step.stride)
-    stride = min(step.stride, period)
+    stride, period = map(request.sample_period, (step.stride, step.stride * step.down))
     spread = stretched(network, step.stride // stride)
     return ChainStage(kind, step.up, period // stride, spread, stride)
 
@@ -203,8 +201,9 @@ def _scaled(network: Network, gain: float) -> Network:
 def _described(stage: ChainStage) -> str:
     ratio = f"{stage.interpolation}/{stage.decimation}"
     match stage.network:
-        case Series((Cic(order=order), _)):
-            return f"CIC {ratio} of order {order}"
+        case Series((Cic(length=length, order=order), _)):
+            summed = f"length {length} and " * (length != stage.interpolation * stage.decimation)
+            return f"CIC {ratio} of {summed}order {order}"
         case Fir(taps=taps):
             name = "FIR" if stage.kind == "fir" else stage.kind
             return f"{name} {ratio} of {len(taps)} taps"

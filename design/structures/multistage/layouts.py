@@ -27,6 +27,8 @@ _KEPT = 4
 """Ways to each rate that are followed further, for each degree of droop."""
 
 _MOST_RATES = 160
+_LARGE_PRIME = 5
+
 _MULTIPLIER_FREE_BITS = 2
 """An input this narrow comes at a high rate, and is first decimated by adders alone."""
 
@@ -91,14 +93,20 @@ def _inner_ratios(goal: ChainGoal, request: ChainRequest) -> list[_Ratio]:
     """The shares of L and M that can be done before the sharp stage, by rising M."""
     up, down = request.falling_ratio
     widest = math.floor(0.5 / max(goal.span[1] - goal.span[0], 1e-7))
-    multiples = (down * k for k in _smooth_numbers(widest // down)[1:])
-    spreads = [multiple for multiple in multiples if goal.zone(multiple) is not None]
-    if not request.is_round_trip:
-        spreads = spreads[:12]
-    elif len(spreads) > _MOST_RATES:
-        spreads = [k for k in spreads if k % 5 and k % 7][:_MOST_RATES]
-    ratios = [(rise, fall) for fall in _divisors(down)[1:] for rise in _divisors(up)]
-    return ratios + [(up, spread) for spread in spreads]
+
+    def multiples(base: int) -> list[int]:
+        every = (base * factor for factor in _smooth_numbers(widest // base)[1:])
+        return [stride for stride in every if goal.zone(stride) is not None]
+
+    spreads = multiples(down)
+    if len(spreads) > _MOST_RATES:
+        spreads = [stride for stride in spreads if math.gcd(stride // down, 35) == 1][:_MOST_RATES]
+    # A large prime cannot be split. Stages can still spread the sharp one's taps before it.
+    prime = max(divisor for divisor in _divisors(down) if len(_divisors(divisor)) <= 2)
+    if up == 1 and prime >= _LARGE_PRIME:
+        spreads += multiples(down // prime)[:_MOST_RATES]
+    ratios = {(rise, fall) for fall in _divisors(down)[1:] for rise in _divisors(up)}
+    return sorted(ratios | {(up, stride) for stride in spreads}, key=lambda ratio: ratio[::-1])
 
 
 def _extended(
@@ -107,14 +115,10 @@ def _extended(
     """Each front with each stage that leads from one ratio to another."""
     if end[0] % start[0] or end[1] % start[1] or end[1] == start[1]:
         return
-    up, down = request.falling_ratio
-    stride = start[1] * up // end[0]
+    stride = start[1] * request.falling_ratio[0] // end[0]
     for step in image_steps(goal, end[0] // start[0], end[1] // start[1], stride):
-        only_spreads = down % end[1] != 0 and not request.is_round_trip
         # On a round trip a stage is passed twice, and its equalizing would be too.
-        if (step.kind is StepKind.CIC and only_spreads) or (
-            step.kind.equalizes and request.is_round_trip
-        ):
+        if step.kind.equalizes and request.is_round_trip:
             continue
         price = step_price(step, goal, request)
         for front in fronts:
@@ -146,10 +150,12 @@ def _finished(
 ) -> Iterator[tuple[Step, ...]]:
     """Each front with a sharp stage that takes the rest of the ratio, and an equalizer if due."""
     up, down = request.falling_ratio
-    stride, rest = ratio[1], max(down // ratio[1], 1)
+    stride, rest = ratio[1], down // math.gcd(down, ratio[1])
     if request.is_round_trip and stride == 1:
         return
     for sharp in sharp_steps(goal, up // ratio[0], rest, stride):
+        if rest > 1 and down % stride and sharp.kind is not StepKind.FIR:
+            continue
         for front in fronts:
             if sharp.kind.equalizes:
                 if not front.is_equalized:

@@ -43,25 +43,27 @@ def step_price(step: Step, goal: ChainGoal, request: ChainRequest, *, droop: flo
     float
         Tiles, with adders at a small price. On a round trip it covers the way back up too.
     """
-    up, down = request.falling_ratio
-    period = step.stride * step.down
+    period = request.sample_period(step.stride * step.down)
+    drop = period // request.sample_period(step.stride)
     inner_bits = request.output_bits + _GUARD_BITS + droop / math.log(2)
 
     def price(interpolation: int, reads_input: bool) -> float:
         # A pre-adder makes an operand one bit wider than the input.
         widest = request.input_bits + 1 if reads_input else math.inf
+        if step.kind is StepKind.CIC:
+            width = min(inner_bits, widest) + step.size * math.log2(step.down)
+            return (_STAGE_BITS + step.size * (drop + 1) * width) / _ADDER_BITS_A_TILE
         return _price_a_slow_sample(step, goal, interpolation, inner_bits, widest)
 
     if request.is_round_trip:
-        way_up = price(step.down, False) if step.down > 1 else 0
-        return (price(1, period == step.down) + way_up) / period + 2 * _adders(step, inner_bits)
+        way_up = price(drop, False) if drop > 1 else 0
+        return (price(1, step.stride == 1) + way_up) / period + 2 * _adders(step, inner_bits)
     if request.is_transposed:
-        each = price(math.gcd(period, down) // math.gcd(step.stride, down), step.is_sharp)
+        each = price(drop, step.is_sharp)
     else:
-        each = price(step.up, step.stride * step.up == up)
+        each = price(step.up, step.stride * step.up == request.interpolation)
     clocks = max(request.interpolation / request.decimation, 1)
-    rate = request.interpolation / (down if period % down == 0 else period)
-    return each * rate + clocks * _adders(step, inner_bits)
+    return each * request.interpolation / period + clocks * _adders(step, inner_bits)
 
 
 def _adders(step: Step, bits: float) -> float:
@@ -83,9 +85,6 @@ def _price_a_slow_sample(
     product = operand * _mean_tiles(depth, spread) + inner_bits / _ADDER_BITS_A_TILE
     overhead = _STAGE_BITS / _ADDER_BITS_A_TILE
     match step.kind:
-        case StepKind.CIC:
-            width = min(inner_bits, widest) + step.size * math.log2(step.down)
-            return overhead + step.size * (step.down + 1) * width / _ADDER_BITS_A_TILE
         case StepKind.HALFBAND:
             return overhead + product * (step.size + 1) / 4
         case StepKind.TIIR:

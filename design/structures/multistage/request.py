@@ -58,3 +58,22 @@ class ChainRequest:
     def falling_ratio(self) -> tuple[int, int]:
         """L and M of the decimator that is designed."""
         return min(self.interpolation, self.decimation), max(self.interpolation, self.decimation)
+
+    def sample_period(self, stride: int) -> int:
+        """Find how seldom a signal need be computed.
+
+        Parameters
+        ----------
+        stride : int
+            The spacing of the taps that read it, in samples of the decimator's highest rate.
+
+        Returns
+        -------
+        int
+            The spacing of its samples. It is less where the taps only stand further apart than
+            the ratio lets the rate drop.
+        """
+        up, down = self.falling_ratio
+        if self.is_round_trip or (up > 1 and stride % down):
+            return stride
+        return math.gcd(stride, down)

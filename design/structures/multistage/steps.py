@@ -52,8 +52,8 @@ class Step:
     kind : StepKind
         How it is designed.
     up, down : int
-        Its ratio. Past the chain's own decimation the rate no longer drops, and `down` only
-        spreads the later stages' taps further apart, as in an interpolated FIR filter.
+        Its ratio. Where the chain's decimation has no such factor left, the rate stays, and `down`
+        only spreads the later stages' taps further apart, as in an interpolated FIR filter.
     stride : int
         Samples of the highest rate between its taps.
     size : int
