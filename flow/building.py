@@ -96,7 +96,7 @@ class Filter:
         """Matplotlib figures of the response."""
         from .report.plots import Plots  # Matplotlib takes a second to import
 
-        return Plots(self._choice.winner, self.spec.sample_rate)
+        return Plots(self._choice.winner, self.spec.filter_rate)
 
     def write(self, folder: str | PathLike[str]) -> list[Path]:
         """Write the build folder, all or nothing. An earlier build there is replaced.
@@ -139,7 +139,7 @@ class Filter:
             f"{name}.v": self.verilog(),
             f"{name}.vhd": vhdl_component(name, all_ports(self.graph, hardware)),
             **testbench_files(name, self.graph, hardware, len(self.impulse)),
-            "impulse.txt": "".join(f"{value!r}\n" for value in self.impulse.tolist()),
+            "impulse.txt": _lines(self.impulse),
             "report.html": datasheet(self.report, self._choice.winner, hardware, spec_lines(spec)),
         }
         if self.impulse.any():
@@ -155,7 +155,7 @@ class Filter:
             hardware=hardware,
             graph=self.graph,
             network=self.design.network,
-            delay_samples=self.design.delay,
+            delay_samples=self._choice.winner.delay,
             error_bound_lsb=self.quantized.error_bound_lsb,
             float_error_bound_lsb=self.quantized.float_error_bound_lsb,
             header=self._header,
@@ -163,6 +163,10 @@ class Filter:
         )
         report = json.dumps(self.report | {"files": names}, indent=1) + "\n"
         return files | {"report.json": report, design_file.FILE_NAME: stored.text()}
+
+
+def _lines(impulse: Floats) -> str:
+    return "".join(f"{value!r}\n" for value in impulse.tolist())
 
 
 def design_filter(spec: Spec | str | PathLike[str], *, progress: Progress | None = None) -> Filter:

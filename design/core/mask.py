@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -33,9 +33,9 @@ class Band:
     def __post_init__(self) -> None:
         if not 0 <= self.low <= self.high <= NYQUIST:
             raise BadInputError(f"a band must lie in 0 .. 0.5, not {self.low} .. {self.high}")
-        if not (0 < self.deviation < 1 and 0 <= self.gain < math.inf):
+        if not (0 < self.deviation < math.inf and 0 <= self.gain < math.inf):
             raise BadInputError(
-                "a band needs a deviation between 0 and 1 and a gain that is not negative, "
+                "a band needs a deviation above 0 and a gain that is not negative, "
                 f"not {self.deviation} and {self.gain}"
             )
 
@@ -54,6 +54,9 @@ class Mask:
     def __post_init__(self) -> None:
         if not any(band.gain > 0 for band in self.bands):
             raise BadInputError("a mask needs a band that passes")
+        most = max(1, *(band.gain for band in self.bands))
+        if (loosest := max(band.deviation for band in self.bands)) >= most:
+            raise BadInputError(f"a band needs a deviation between 0 and {most:g}, not {loosest}")
         for lower, upper in pairwise(self.bands):
             if lower.high >= upper.low:
                 raise BadInputError(
@@ -110,6 +113,11 @@ class Mask:
     def top_band(self) -> Band:
         """The band whose upper limit holds in the transitions too."""
         return max(self.bands, key=lambda band: band.gain + band.deviation)
+
+    def scaled(self, gain: float) -> Mask:
+        """The mask for a response that is `gain` times as large, which must be positive."""
+        bands = (Band(b.low, b.high, b.gain * gain, b.deviation * gain) for b in self.bands)
+        return replace(self, bands=tuple(bands))
 
     def allowance(self, frequencies: Floats) -> Floats:
         """The error allowed at each frequency; across a transition it passes from band to band."""

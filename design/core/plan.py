@@ -90,7 +90,7 @@ class Design:
 
     `form` says in a few words which variant of the structure this is. A chain lists its `stages`
     in signal order. Where the rate rises by L, the network and `delay` are at L times the input
-    rate, and the passband gain is L.
+    rate. The response over `gain` is what keeps to the target that the design was made for.
     """
 
     structure: str
@@ -100,7 +100,8 @@ class Design:
     poles: tuple[Pole, ...] = ()
     note: str = ""
     stages: tuple[ChainStage, ...] = ()
+    gain: float = 1
 
     def usage(self, target: Target, *, fine: bool = False) -> float:
         """The share of the target's tolerance that this design takes."""
-        return target.usage(self.network.impulse(), self.delay, fine=fine)
+        return target.usage(self.network.impulse() / self.gain, self.delay, fine=fine)

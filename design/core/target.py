@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -36,6 +36,10 @@ class Match:
     def allowance(self, frequencies: Floats) -> Floats:
         """The error allowed at each frequency."""
         return np.full(len(frequencies), self.tolerance)
+
+    def scaled(self, gain: float) -> Match:
+        """The match for a response that is `gain` times as large, which must be positive."""
+        return replace(self, impulse=self.impulse * gain, tolerance=self.tolerance * gain)
 
     def holds(self, impulse: Floats, delay: float, usage: float) -> bool:
         """Decide on the coarse grid whether a response keeps to a share of the tolerance.

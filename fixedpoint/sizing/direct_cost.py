@@ -69,7 +69,9 @@ def estimated_taps(design: Design, target: Target, usage: float, precision: Prec
     return rounded(-24 if found is None else found)
 
 
-def direct_cost(taps: Floats, lead: int, precision: Precision, decimation: int) -> Cost:
+def direct_cost(
+    taps: Floats, lead: int, precision: Precision, decimation: int, interpolation: int = 1
+) -> Cost:
     """Count a direct FIR filter's work and memory, without building its graph.
 
     Parameters
@@ -80,15 +82,20 @@ def direct_cost(taps: Floats, lead: int, precision: Precision, decimation: int) 
         Samples of delay before the first tap.
     precision : Precision
         The port widths and the error allowed, which decide how wide each operand must be.
-    decimation : int
-        Input samples for each output sample.
+    decimation, interpolation : int
+        M and L. The taps and `lead` are at L times the input rate.
 
     Returns
     -------
     Cost
         For each input sample.
     """
-    sizes, counts = np.unique(np.abs(taps[taps != 0]), return_counts=True)
+    # Each output takes the taps of one phase, so only those can share a product.
+    places = np.flatnonzero(taps)
+    alike, counts = np.unique(
+        np.abs(taps[places]) + 1j * (places % interpolation), return_counts=True
+    )
+    sizes = alike.real
     mantissas = np.frexp(sizes)[0]
     ports = (mantissas != 0.5) + sum(np.ldexp(mantissas, TILE * k) % 1 != 0 for k in (1, 2, 3))
     # Two taps of one magnitude share a product, whose operand is then one bit wider.
@@ -103,10 +110,12 @@ def direct_cost(taps: Floats, lead: int, precision: Precision, decimation: int) 
     errors, savings = (products * np.tile(sizes, 2) * step_lsb)[is_wide], dsp18[is_wide]
     order = np.argsort(errors / savings)
     budget = TILE_SHARE * (precision.max_error_lsb - Rounding(precision.rounding).worst)
-    stay_wide = order[np.cumsum(errors[order]) > (0 if precision.data_bits else budget)]
+    stay_wide = order[
+        np.cumsum(errors[order]) / interpolation > (0 if precision.data_bits else budget)
+    ]
     return Cost(
         float(dsp18.sum() + savings[stay_wide].sum()) / decimation,
-        (lead + int(np.flatnonzero(taps).max(initial=0))) * precision.input_bits,
+        (lead + int(places.max(initial=0))) // interpolation * precision.input_bits,
         float(products[dsp18 > 0].sum()) / decimation,
-        max(int(counts.sum()) - 1, 0) / decimation,
+        max(int(counts.sum()) - interpolation, 0) / decimation,
     )

@@ -100,7 +100,7 @@ def design(
     from ..spec.document import Spec
 
     found = design_filter(Spec.load(path).changed(structure=structure), progress=tell)
-    record = float_design(found.design)
+    record = float_design(found.design, found.graph.interpolation)
     others = {part: float_design(other.design) for part, other in found.others.items()}
     if as_json:
         print(json.dumps({"name": found.spec.name} | record | others, indent=1))

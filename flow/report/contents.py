@@ -9,8 +9,11 @@ import numpy as np
 
 from ...boards.catalogue import board_named
 from ...boards.estimate import estimate_resources
+from ...design.core.arrays import Floats
 from ...design.core.mask import Mask
 from ...design.core.spectrum import grid_size, response_grid
+from ...design.core.spurs import inner_path
+from ...fixedpoint.core.graph import Graph
 from ...fixedpoint.noise import predicted_noise_lsb
 from ...hdl.chips import CHIP_FAMILIES
 from ...hdl.export.verilog import Verilog
@@ -43,28 +46,32 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
     """
     winner, hardware = choice.winner, spec.layout()
     quantized, graph, cost = winner.quantized, winner.quantized.graph, winner.quantized.cost
-    design = float_design(quantized.design)
+    design = float_design(quantized.design, graph.interpolation)
     design.pop("taps", None)
     board = spec.hardware.board
     return {
         "name": spec.name,
         "structure": quantized.design.structure,
-        "input": vars(graph.input),
-        "output": vars(graph.output),
+        "input": _input(graph) | {"lanes": hardware.lanes},
+        "output": vars(graph.output)
+        | {"lanes": hardware.output_lanes(graph.interpolation, graph.decimation)},
         "sample_rate": spec.sample_rate,
+        "interpolation": graph.interpolation,
         "decimation": graph.decimation,
+        "inner_decimation": path[1] if (path := inner_path(quantized.design.network)) else 1,
+        "gain": spec.filter.gain,
         "channels": hardware.channels,
         "clocks_per_sample": hardware.clocks_per_sample,
         "lookahead": _lookahead(spec, winner),
         "latency_clocks": verilog.latency,
-        "delay_samples": whole_if_possible(quantized.design.delay),
+        "delay_samples": whole_if_possible(winner.delay),
         "rounding": graph.rounding.value,
         "max_error_lsb": quantized.precision.max_error_lsb,
         "error_bound_lsb": quantized.error_bound_lsb,
         "float_error_bound_lsb": quantized.float_error_bound_lsb,
         "rms_noise_lsb": predicted_noise_lsb(quantized),
         "limit_cycle_lsb": quantized.limit_cycle_lsb,
-        "worst_case_gain": float(np.abs(quantized.impulse).sum()),
+        "worst_case_gain": _worst_case_gain(quantized.impulse, graph.interpolation),
         "multiplies_per_sample": cost.multiplies_per_sample,
         "additions_per_sample": cost.additions_per_sample,
         "dsp18_per_sample": cost.dsp18_per_sample,
@@ -88,6 +95,16 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
     }
 
 
+def _input(graph: Graph) -> Record:
+    """The word at the input port."""
+    return vars(graph.input) | {"bits": graph.port_bits, "format": graph.input_format.value}
+
+
+def _worst_case_gain(impulse: Floats, interpolation: int) -> float:
+    """An output sample meets only every L-th tap."""
+    return float(np.bincount(np.arange(len(impulse)) % interpolation, np.abs(impulse)).max())
+
+
 def _lookahead(spec: Spec, winner: Candidate) -> Record:
     """The samples that the loops reach back, and the clock in hertz if that chose them."""
     has_loops = any((mode.section.a % 1).any() for mode in winner.quantized.modes)
@@ -99,21 +116,25 @@ def _lookahead(spec: Spec, winner: Candidate) -> Record:
 
 
 def _response(winner: Candidate, problem: Problem, *, is_given: bool) -> Record:
-    """How much of the target the float design and the quantized one take, and in what."""
-    quantized, target = winner.quantized, winner.target
-    impulse, delay = quantized.impulse, quantized.design.delay
+    """How much of the target the float design and the quantized one take, and in what.
+
+    Deviations are those of the response over the problem's gain, as the spec states them.
+    """
+    quantized, target = winner.quantized, problem.target
+    impulse, delay = quantized.impulse / problem.gain, quantized.design.delay
+    interpolation = quantized.graph.interpolation
+    gains = np.abs(response_grid(winner.response, grid_size(len(impulse), fine=False)))
     record: Record = {
         "usage": winner.usage,
         "float_usage": quantized.design.usage(target),
-        "peak_gain": float(
-            np.abs(response_grid(impulse, grid_size(len(impulse), fine=False))).max()
-        ),
+        "peak_gain": float(gains.max()),
     }
     if not isinstance(target, Mask):
+        added = whole_if_possible(round(delay - target.delay) / interpolation)
         return record | {
             "tolerance": target.tolerance,
             "difference": winner.usage * target.tolerance,
-            "added_delay_samples": round(delay - target.delay) if problem.is_causal else None,
+            "added_delay_samples": added if problem.is_causal else None,
             "tolerance_cost": tolerance_cost(target.impulse, impulse) if is_given else None,
         }
     bands = [

@@ -35,7 +35,7 @@ def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines:
     str
         An HTML page with its plots inside.
     """
-    plots = Plots(winner, report["sample_rate"])
+    plots = Plots(winner, summary.filter_rate(report))
     ports = all_ports(winner.quantized.graph, hardware)
     figures = {
         "response": plots.response(),

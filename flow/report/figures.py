@@ -19,19 +19,21 @@ from ...fixedpoint.quantizer import Quantized
 Record = dict[str, Any]
 
 
-def float_design(design: Design) -> Record:
+def float_design(design: Design, interpolation: int = 1) -> Record:
     """Describe what the design stage made.
 
     Parameters
     ----------
     design : Design
         A float design.
+    interpolation : int
+        L. The design is at L times the input rate.
 
     Returns
     -------
     dict
-        Its structure, its delay in samples and its poles, and a direct FIR's taps. Complex numbers
-        are [real, imaginary], and frequencies are in cycles a sample.
+        Its structure, its delay in input samples and its poles, and a direct FIR's taps. Complex
+        numbers are [real, imaginary], and frequencies are in cycles a sample of the design.
     """
 
     def pair(value: complex | None) -> list[float] | None:
@@ -53,7 +55,7 @@ def float_design(design: Design) -> Record:
         "structure": design.structure,
         "form": design.form,
         "method": design.note,
-        "delay_samples": whole_if_possible(design.delay),
+        "delay_samples": whole_if_possible(design.delay / interpolation),
         "poles": poles,
     }
     if all(isinstance(section, Fir) for section in sections(design.network)):

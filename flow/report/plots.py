@@ -36,13 +36,14 @@ class Plots:
     candidate : Candidate
         The filter, and the target whose limits are drawn.
     sample_rate : float or None
-        In hertz. Without one, frequencies are in cycles a sample.
+        That of the impulse response, L times the input's, in hertz.
+        Without one, frequencies are in cycles a sample.
     """
 
     def __init__(self, candidate: Candidate, sample_rate: float | None) -> None:
         self._quantized, self._target = candidate.quantized, candidate.target
         self._rate = sample_rate
-        self._impulse = self._quantized.impulse
+        self._impulse, self._interpolation = candidate.response, self._quantized.graph.interpolation
         self._size = max(grid_size(len(self._impulse), fine=False), 1 << 16)
         if not isinstance(self._target, Mask):
             self._size = max(self._size, grid_size(len(self._target.impulse), fine=False))
@@ -98,7 +99,7 @@ class Plots:
 
     def group_delay(self) -> Figure:
         """The group delay wherever the filter passes."""
-        figure, axes = self._frame("Group delay, samples")
+        figure, axes = self._frame(f"Group delay, {'input ' * (self._interpolation > 1)}samples")
         delay, gain = self._quantized.design.delay, np.abs(self._response)
         ramp = response_grid(
             (np.arange(len(self._impulse)) - delay) * self._impulse, self._size, delay
@@ -111,6 +112,7 @@ class Plots:
         found = np.where(
             passes, delay + (ramp / np.where(gain > 0, self._response, 1)).real, np.nan
         )
+        found /= self._interpolation
         first, last = np.flatnonzero(passes)[[0, -1]]
         self._curve(axes, self._frequencies[first : last + 1], found[first : last + 1])
         low, high = self._around(self._frequencies[first], self._frequencies[last])
@@ -124,11 +126,12 @@ class Plots:
     def impulse(self) -> Figure:
         """The impulse response."""
         figure, axes = _figure("Impulse response")
-        times, values = _envelope(np.arange(len(self._impulse), dtype=np.float64), self._impulse)
+        impulse = self._quantized.impulse
+        times, values = _envelope(np.arange(len(impulse)) / self._interpolation, impulse)
         axes.plot(
             times, values, color=_CURVE, linewidth=0.8, marker="." if len(values) < 80 else ""
         )
-        axes.set_xlabel("Sample")
+        axes.set_xlabel("Input sample" if self._interpolation > 1 else "Sample")
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
         return figure
 

@@ -160,6 +160,12 @@ def _rounded_down(value: float) -> float:
     return math.floor(value / unit) * unit
 
 
+def filter_rate(report: Record) -> float | None:
+    """The rate of the impulse response in hertz, from what report.json holds; None if unknown."""
+    rate: float | None = report["sample_rate"]
+    return rate and rate * report["interpolation"]
+
+
 def band_table(report: Record) -> Table:
     """A given filter's ripple and attenuation in each band, beside the hardware's.
 
@@ -172,7 +178,7 @@ def band_table(report: Record) -> Table:
     -------
     Table
     """
-    rate = report["sample_rate"]
+    rate = filter_rate(report)
     unit = "Hz" if rate else "cycles a sample"
     rows = [
         [

@@ -71,7 +71,7 @@ def beyond_limits(entries: list[Entry], winner: Candidate, limits: Limits) -> st
     """Say in a sentence what looser limits would save; None if nothing cheaper was found."""
     tiles = winner.quantized.cost.dsp18_per_sample
     cheaper = [
-        (candidate.quantized, entry.realization.label)
+        (candidate, entry.realization.label)
         for entry in entries
         for candidate in entry.candidates
         if candidate.quantized.cost.dsp18_per_sample < tiles and not candidate.shortfalls
@@ -79,11 +79,12 @@ def beyond_limits(entries: list[Entry], winner: Candidate, limits: Limits) -> st
     ]
     if not cheaper:
         return None
-    other, label = min(cheaper, key=lambda pair: pair[0].cost)
+    other, label = min(cheaper, key=lambda pair: pair[0].quantized.cost)
+    cost = other.quantized.cost
     return (
-        f"With max_delay = {math.ceil(other.design.delay)}, {label} would "
-        f"take {other.cost.dsp18_per_sample:.4g} tiles in place of "
-        f"{tiles:.4g}, and {other.cost.memory_bits:,} bits of memory."
+        f"With max_delay = {math.ceil(other.delay)}, {label} would "
+        f"take {cost.dsp18_per_sample:.4g} tiles in place of "
+        f"{tiles:.4g}, and {cost.memory_bits:,} bits of memory."
     )
 
 
@@ -121,7 +122,5 @@ def _row(
     best = min(entry.candidates, key=lambda own: (own is not winner, rank(own, limits)))
     dearer = f"it takes {shares[best]}" if best in shares else "dearer"
     verdict = "; ".join(best.shortfalls) or best.excess(limits) or dearer
-    quantized = best.quantized
-    return AccountRow(
-        label, quantized.cost, quantized.design.delay, "chosen" if best is winner else verdict
-    )
+    verdict = "chosen" if best is winner else verdict
+    return AccountRow(label, best.quantized.cost, best.delay, verdict)

@@ -7,6 +7,7 @@ zero. Each such plan is costed without designing it, and only the best are desig
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -56,13 +57,15 @@ class Baseline:
     @classmethod
     def of(cls, fir: Quantized) -> Baseline:
         """Take the figures from a quantized `fir` structure."""
-        return cls._from(fir.design, fir.cost, is_estimate=False)
+        return cls._from(fir.design, fir.cost, fir.graph.interpolation, is_estimate=False)
 
     @classmethod
-    def _from(cls, design: Design, cost: Cost, *, is_estimate: bool) -> Baseline:
+    def _from(
+        cls, design: Design, cost: Cost, interpolation: int, *, is_estimate: bool
+    ) -> Baseline:
         (fir,) = sections(design.network)
         figures = cost.multiplies_per_sample, cost.dsp18_per_sample, cost.memory_bits
-        return cls(len(fir.taps), *figures, design.delay, is_estimate)
+        return cls(len(fir.taps), *figures, design.delay / interpolation, is_estimate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +110,11 @@ class DirectPlan:
         (fir,) = sections(design.network)
         is_kept = self.problem.is_exact and not precision.coefficient_bits
         taps = fir.taps if is_kept else estimated_taps(design, target, self.usage, precision)
-        cost = direct_cost(taps, fir.delay, precision, self.request.decimation)
-        return Baseline._from(design, cost, is_estimate=True)
+        up, down = self.request.interpolation, self.request.decimation
+        # A power of two keeps the rounded taps as short as they are.
+        taps = taps * 2.0 ** round(math.log2(self.problem.gain))
+        cost = direct_cost(taps, fir.delay, precision, down, up)
+        return Baseline._from(design, cost, up, is_estimate=True)
 
     @cached_property
     def _design(self) -> Design:

@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ...design.core.arrays import Floats
+from ...design.core.gain import with_gain
 from ...design.core.network import Fir, delayed
 from ...design.core.plan import Design
 from ...design.core.target import Match, Target
@@ -19,7 +21,7 @@ MAX_MEMORY_BITS = 1 << 28
 
 @dataclass(frozen=True)
 class Limits:
-    """The most delay, in samples, and delay memory, in bits, that a result may have."""
+    """The most delay, in input samples, and delay memory, in bits, that a result may have."""
 
     delay: float = math.inf
     memory_bits: float = math.inf
@@ -35,7 +37,7 @@ class Limits:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A quantized design and its target."""
+    """A quantized design, and the target that its `response` keeps to."""
 
     quantized: Quantized
     target: Target
@@ -44,9 +46,25 @@ class Candidate:
     def of(cls, design: Design, problem: Problem, request: Request) -> Candidate:
         """Quantize a design as the spec asks."""
         is_kept = problem.is_exact and isinstance(design.network, Fir)
-        target = None if is_kept else problem.target
-        quantized = quantize(design, target, request.precision, decimation=request.decimation)
-        return cls(quantized, problem.target)
+        target = problem.built_target(request.interpolation)
+        quantized = quantize(
+            with_gain(design, problem.gain),
+            None if is_kept else target,
+            request.precision,
+            decimation=request.decimation,
+            interpolation=request.interpolation,
+        )
+        return cls(quantized, target)
+
+    @property
+    def response(self) -> Floats:
+        """The impulse response over L, whose gain is that from the input to the output."""
+        return self.quantized.impulse / self.quantized.graph.interpolation
+
+    @property
+    def delay(self) -> float:
+        """The group delay, in input samples."""
+        return self.quantized.design.delay / self.quantized.graph.interpolation
 
     def confirmed(self) -> Candidate:
         """Checked on the fine grid, and tightened if it missed."""
@@ -55,7 +73,7 @@ class Candidate:
     @cached_property
     def usage(self) -> float:
         """The share of the target's tolerance that the quantized response takes."""
-        return self.target.usage(self.quantized.impulse, self.quantized.design.delay)
+        return self.target.usage(self.response, self.quantized.design.delay)
 
     @property
     def shortfalls(self) -> list[str]:
@@ -74,7 +92,7 @@ class Candidate:
 
     def excess(self, limits: Limits) -> str | None:
         """Which limit it exceeds, if any."""
-        return limits.excess(self.quantized.design.delay, self.quantized.cost.memory_bits)
+        return limits.excess(self.delay, self.quantized.cost.memory_bits)
 
 
 def stated_limits(request: Request) -> Limits:
@@ -93,11 +111,12 @@ def pipelined(design: Design, request: Request, target: Target) -> Design:
     return lookahead_within(design, request.lookahead, target)
 
 
-def on_time(design: Design, problem: Problem, limits: Limits) -> Design:
+def on_time(design: Design, problem: Problem, request: Request) -> Design:
     """A design that would come before a given filter, held back as far as the limits allow."""
     if not problem.is_causal or not isinstance(problem.target, Match):
         return design
-    early = math.floor(min(problem.target.delay, limits.delay) - design.delay + 1e-6)
+    latest = min(problem.target.delay, stated_limits(request).delay * request.interpolation)
+    early = math.floor(latest - design.delay + 1e-6)
     if early <= 0:
         return design
     return replace(design, network=delayed(design.network, early), delay=design.delay + early)

@@ -41,6 +41,9 @@ _USUAL_COST = 2
 """Most designs take more than this many times their floor. One with too much delay cannot win,
 and is built only if it is likely to show that more delay would save tiles."""
 
+_MOST_PLAIN_INTERPOLATION = 16
+"""Beyond this L, a structure that works on every sample at the high rate is not built."""
+
 _FINALISTS = 3
 """So many of the candidates with the fewest tiles, and the direct FIR, compete for a chip."""
 
@@ -101,7 +104,7 @@ class _Search:
             return self.stated
         delay, target = 2 * self.baseline.delay_samples, self.problem.target
         if self.problem.is_causal and isinstance(target, Match):
-            delay = target.delay
+            delay = target.delay / self.request.interpolation
         return Limits(delay, 2 * self.baseline.memory_bits)
 
     def run(self) -> Choice:
@@ -167,25 +170,39 @@ class _Search:
 
     def _realizations(self) -> list[Realization]:
         """Those of every structure, method by method, the direct FIR last."""
-        most_delay = self.limits.delay if self.is_auto or self.has_limits else None
+        is_limited = self.is_auto or self.has_limits
+        most_delay = self.limits.delay * self.request.interpolation if is_limited else None
         context = SearchContext(self.problem, self.request, most_delay, self.plans)
-        every = [own for structure in structures() for own in structure.realizations(context)]
+        usable = (own for own in structures() if own.is_polyphase or not self._needs_polyphase())
+        every = [own for structure in usable for own in structure.realizations(context)]
         methods = [RECURSIONS, FITTED, *self.problem.methods, *(own.method for own in every)]
         return sorted(every, key=lambda own: (own.method == DIRECT, methods.index(own.method)))
+
+    def _needs_polyphase(self) -> bool:
+        up, down = self.request.interpolation, self.request.decimation
+        return min(up, down) > 1 or up > _MOST_PLAIN_INTERPOLATION
 
     def _is_wanted(self, realization: Realization) -> bool:
         if realization.form and self.request.tiir_form not in (AUTO, realization.form):
             return False
         if self.is_auto and self.problem.is_exact:
             return realization.method == DIRECT
-        if self.is_auto:
+        if self.is_auto and not self._needs_polyphase():
             return realization.method != DIRECT or DIRECT in self.problem.methods
+        if self.is_auto:
+            return True
         return realization.structure == self.request.structure
 
     def _inapplicable(self, every: list[Entry]) -> str:
         form = self.request.tiir_form
         asked = self.request.structure + (f" in the {form} form" * (form != AUTO))
         possible = " or ".join(dict.fromkeys(entry.realization.label for entry in every))
+        is_polyphase = any(own.is_polyphase for own in structures() if own.name == asked)
+        if self._needs_polyphase() and not is_polyphase:
+            return (
+                f"hardware.structure: {asked} would run at {self.request.interpolation} times the "
+                f"input rate, mostly on zeros; use {possible}"
+            )
         return f"hardware.structure: {asked} does not apply to this kind and method; use {possible}"
 
     def _is_slow(self, entry: Entry) -> bool:
@@ -220,7 +237,7 @@ class _Search:
         realization, entry.passed_over = entry.realization, None
         with _refusals_noted(entry):
             # Without a rival the floor decides nothing, and finding it may run a method.
-            if self._best_beats(math.inf) and self._is_hopeless(entry, realization.least_tiles()):
+            if self._best_beats(math.inf) and self._is_hopeless(entry, self._floor(realization)):
                 return False
             if not entry.tried:
                 self.progress(f"trying {realization.label}")
@@ -232,6 +249,10 @@ class _Search:
         entry.tried += 1
         return True
 
+    def _floor(self, realization: Realization) -> float:
+        """The least tiles for each input sample."""
+        return realization.least_tiles() * self.request.interpolation
+
     def _is_hopeless(self, entry: Entry, tiles: float) -> bool:
         # Constants pinned to a few bits are often powers of two, which no floor foresees.
         if self.request.precision.coefficient_bits or not self._best_beats(tiles):
@@ -241,13 +262,15 @@ class _Search:
 
     def _size(self, entry: Entry, design: Design) -> None:
         design = pipelined(design, self.request, self.problem.target)
-        design = on_time(design, self.problem, self.stated)
-        if excess := self.stated.excess(design.delay):
+        design = on_time(design, self.problem, self.request)
+        delay = design.delay / self.request.interpolation
+        if excess := self.stated.excess(delay):
             raise DesignError(f"it needs {excess}; raise filter.max_delay")
-        tiles = least_tiles(design.network, self.request.decimation)
+        # That floor is for one rate, and a chain's stages are already priced.
+        tiles = 0 if design.stages else least_tiles(design.network, self.request.decimation)
         if self._is_hopeless(entry, tiles):
             return
-        if (excess := self.limits.excess(design.delay)) and self._best_beats(_USUAL_COST * tiles):
+        if (excess := self.limits.excess(delay)) and self._best_beats(_USUAL_COST * tiles):
             entry.passed_over = f"not built: {excess}"
             return
         fingerprint = _fingerprint(design)

@@ -29,6 +29,9 @@ class Problem:
     `is_exact` the direct FIR's taps are kept as they are. With `is_causal` the target's impulse
     response starts at n = 0, so a design should add no delay to it. `fewest_poles` gives, for a
     method that is slow, a quick floor under the number of its prototype's poles.
+
+    All of it is at L times the input rate. The design methods meet `target`, and what they give is
+    then multiplied by `gain`.
     """
 
     target: Target
@@ -39,6 +42,12 @@ class Problem:
     is_causal: bool = False
     notes: tuple[str, ...] = ()
     fewest_poles: Mapping[str, Callable[[], int]] = field(default_factory=dict)
+    gain: float = 1
+
+    def built_target(self, interpolation: int) -> Target:
+        """What the built filter's response over L keeps to, as the quantizer takes it."""
+        level = self.gain / interpolation
+        return self.target if level == 1 else self.target.scaled(level)
 
 
 def around_prototype(prototype: Prototype, tolerance: float, method: str) -> Problem:

@@ -35,7 +35,8 @@ class Realization:
     is_slow : callable
         Whether it takes long and seldom wins, and so is tried only if all else fails.
     least_tiles : callable
-        A cheap floor under its multiplier tiles a sample. It is not designed if that is too dear.
+        A cheap floor under its multiplier tiles for each sample at L times the input rate. It is
+        not designed if that is too dear.
     """
 
     structure: str
@@ -62,9 +63,9 @@ class SearchContext:
     problem : Problem
         The target, and the design methods in use.
     request : Request
-        The decimation, the word lengths and the hardware.
+        The change of rate, the word lengths and the hardware.
     max_delay : float or None
-        The most group delay, in input samples, that a winner may have.
+        The most group delay, in samples at L times the input rate, that a winner may have.
     direct : DirectPlans
         The direct FIR filters for this target, with their estimated costs.
     """
@@ -119,9 +120,13 @@ class Structure:
     precedence : int
         Structures with a lower number are tried first, and win a tie. An early, cheap result
         spares the design of dearer ones.
+    is_polyphase : bool
+        Whether it spends nothing on the zeros that interpolation puts between the input's samples.
+        Any other structure runs at L times the input rate, and is ruled out where that is absurd.
     """
 
     name: str
     realizations: Callable[[SearchContext], Iterable[Realization]]
     forms: tuple[str, ...] = ()
     precedence: int = 50
+    is_polyphase: bool = False

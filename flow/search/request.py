@@ -21,8 +21,10 @@ class Request:
         The port widths, the error allowed and any pinned widths.
     hardware : Hardware
         How the result will be laid onto a chip.
-    decimation : int
-        Input samples for each output sample.
+    interpolation, decimation : int
+        L and M, in lowest terms: there are L output samples for every M input samples.
+    multirate : bool
+        Whether a filter with L = M = 1 may drop the rate inside and raise it again.
     structure, tiir_form : str
         The structure and the form of TIIR to build, or "auto" for the cheapest.
     lookahead : int
@@ -38,7 +40,9 @@ class Request:
 
     precision: Precision
     hardware: Hardware
+    interpolation: int = 1
     decimation: int = 1
+    multirate: bool = False
     structure: str = AUTO
     tiir_form: str = AUTO
     lookahead: int = 1

@@ -5,26 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from ...boards.catalogue import board_named, device_of
 from ...design.core.errors import BadInputError, DesignError
+from ...design.core.mask import Mask
 from ...design.structures.lookahead import MAX_STEPS
-from ...fixedpoint.core.numbers import Rounding
+from ...fixedpoint.core.numbers import InputFormat, Rounding
 from ...fixedpoint.core.options import Precision
 from ...hdl.export.names import check_module_name, module_name_like
-from ...hdl.options import MAX_CLOCKS, Hardware
+from ...hdl.options import MAX_CLOCKS, MAX_LANES, Hardware
 from ...hdl.pipelined.speed import lookahead_for
 from ..search.problem import Problem
 from ..search.request import AUTO, Request
 from ..search.structures import structures
 from . import given, masks, norms, responses, windows
 from .kind import Kind, Setting
+from .rates import folding_warnings, gain_warnings
 from .table import Table, plain_key, suggestion
 from .text import read_toml
 from .values import Count, Number, Positive, Rate, Word
@@ -44,6 +46,10 @@ KINDS: dict[str, type[Kind]] = {
     "constrained-fir": norms.ConstrainedFir,
     "lp-iir": norms.LpIir,
 }
+
+
+PDM_OUTPUT_BITS = 16
+"""The output's width where the input's one bit cannot be its default."""
 
 
 def _one_of(word: str, choices: list[str]) -> str:
@@ -73,12 +79,22 @@ class DataTable(Table):
     """`[data]`: the port widths, the error allowed, and any pinned widths."""
 
     input_bits: Count = 16
+    input_format: Annotated[Literal["signed", "offset", "pdm"], Word] = "signed"
     output_bits: Count | None = None
     max_error_lsb: Number = 1
     rounding: Annotated[Literal["half-up", "half-even", "truncate"], Word] = "half-up"
     coefficient_bits: Count | None = None
     data_bits: Count | None = None
     signal_bits: dict[str, Count] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _pdm_has_one_bit(self) -> Self:
+        is_pdm, is_one_bit = self.input_format == "pdm", self.input_bits == 1
+        if is_pdm and not is_one_bit and "input_bits" in self.model_fields_set:
+            raise ValueError(f"a pdm input has 1 bit, not {self.input_bits}; leave input_bits out")
+        if is_one_bit and not is_pdm:
+            raise ValueError('input_bits must be at least 2; for one bit, set input_format = "pdm"')
+        return self
 
 
 class HardwareTable(Table):
@@ -89,6 +105,7 @@ class HardwareTable(Table):
     clocks_per_sample: Positive | None = None
     clock: Rate | None = None
     channels: Count = 1
+    lanes: Count = 1
     lookahead: Annotated[Positive, Field(le=MAX_STEPS)] | None = None
     max_memory_bits: Annotated[Count, Field(ge=0)] | None = None
     board: Annotated[str, Word] | None = None
@@ -145,6 +162,11 @@ class Spec:
             spec.precision(), spec.layout()
         return spec
 
+    @property
+    def filter_rate(self) -> float | None:
+        """The rate of the impulse response, in hertz: `sample_rate` times the interpolation."""
+        return self.sample_rate and self.sample_rate * self.filter.ratio[0]
+
     def to_dict(self) -> dict[str, Any]:
         """The tables, with every value in its plainest form and no defaults."""
         tables: dict[str, Any] = {"name": self.name}
@@ -173,9 +195,19 @@ class Spec:
 
     def problem(self) -> Problem:
         """What there is to design. This reads any coefficient file, and may run a design method."""
-        setting = Setting(self.path.parent, self.sample_rate, self.precision().output_bits)
+        table, interpolation = self.filter, self.filter.ratio[0]
+        setting = Setting(self.path.parent, self.filter_rate, self.precision().output_bits)
         with naming(self.path):
-            return self.filter.problem(setting)
+            problem = table.problem(setting)
+        target, notes = problem.target, list(problem.notes)
+        if isinstance(target, Mask):
+            notes += folding_warnings(target, table.ratio, self.filter_rate or 1)
+        elif table.has_given_taps:
+            notes += gain_warnings(target.impulse, table.gain, interpolation)
+        gain = table.gain * (1 if table.has_given_taps else interpolation)
+        # Whole words stay whole only under such a gain.
+        is_exact = problem.is_exact and (math.frexp(gain)[0] == 0.5 or gain % 1 == 0)
+        return replace(problem, gain=gain, is_exact=is_exact, notes=tuple(notes))
 
     def request(self) -> Request:
         """What the spec asks of the search, besides the filter itself."""
@@ -183,7 +215,9 @@ class Spec:
         return Request(
             precision=self.precision(),
             hardware=self.layout(),
-            decimation=self.filter.decimation,
+            interpolation=self.filter.ratio[0],
+            decimation=self.filter.ratio[1],
+            multirate=self.filter.multirate,
             structure=table.structure,
             tiir_form=table.tiir_form,
             lookahead=self._lookahead(),
@@ -195,9 +229,15 @@ class Spec:
     def precision(self) -> Precision:
         """The `[data]` table for the quantizer."""
         data = self.data
-        output_bits = data.input_bits if data.output_bits is None else data.output_bits
-        changes: dict[str, Any] = {"output_bits": output_bits, "rounding": Rounding(data.rounding)}
-        changes["multiplier_ports"] = self.layout().multiplier_ports
+        is_pdm = data.input_format == "pdm"
+        usual_output_bits = PDM_OUTPUT_BITS if is_pdm else data.input_bits
+        changes: dict[str, Any] = {
+            "input_bits": 1 if is_pdm else data.input_bits,
+            "input_format": InputFormat(data.input_format),
+            "output_bits": usual_output_bits if data.output_bits is None else data.output_bits,
+            "rounding": Rounding(data.rounding),
+            "multiplier_ports": self.layout().multiplier_ports,
+        }
         with naming("data", "."):
             return Precision(**data.model_dump() | changes)
 
@@ -205,11 +245,20 @@ class Spec:
         """The `[hardware]` table for the generator."""
         table = self.hardware
         with naming("hardware", "."):
-            return Hardware(
+            hardware = Hardware(
                 clocks_per_sample=self._clocks_per_sample(),
                 channels=table.channels,
                 device=device_of(table.board, table.device),
+                lanes=table.lanes,
             )
+            if (lanes := hardware.output_lanes(*self.filter.ratio)) > max(
+                MAX_LANES, table.channels
+            ):
+                raise BadInputError(
+                    f"clocks_per_sample: at {hardware.clocks_per_sample} the output needs {lanes} "
+                    f"lanes, and the limit is {MAX_LANES}; allow more clocks"
+                )
+        return hardware
 
     def _capacity(self) -> dict[str, int] | None:
         """The resources of the board's chip, or of a typical one of the device's family."""
@@ -225,20 +274,26 @@ class Spec:
         return lookahead_for(table.clock, self.layout())
 
     def _clocks_per_sample(self) -> int:
-        table = self.hardware
+        table, (up, down) = self.hardware, self.filter.ratio
         if table.clock is None:
-            return table.clocks_per_sample or 1
+            return table.clocks_per_sample or math.ceil(up / down)
         if table.clocks_per_sample is not None:
             raise BadInputError("clock and clocks_per_sample say the same thing; keep one")
         if self.sample_rate is None:
             raise BadInputError("clock needs a sample_rate; add it above [filter]")
-        words = self.sample_rate * max(table.channels, 1)
-        if table.clock < words:
+        channels, lanes = max(table.channels, 1), max(table.lanes, 1)
+        beats = self.sample_rate * channels / lanes
+        if (clocks := table.clock / beats * (1 + 1e-12)) < 1:
+            enough = math.ceil(lanes / clocks)
+            if enough <= MAX_LANES:
+                enough = Hardware(channels=channels).fewest_lanes(enough)
             raise BadInputError(
-                f"clock must be at least sample_rate times channels, {words:.10g} Hz, "
-                f"not {table.clock:.10g} Hz"
+                f"clock must be at least sample_rate times channels{' over lanes' * (lanes > 1)}, "
+                f"{beats:.10g} Hz, not {table.clock:.10g} Hz"
+                + f"; raise it, or set lanes = {enough}"
+                * (enough <= MAX_LANES)
             )
-        return math.floor(min(table.clock / words * (1 + 1e-12), MAX_CLOCKS))
+        return math.floor(min(clocks, MAX_CLOCKS))
 
 
 @contextmanager

@@ -111,7 +111,8 @@ class _Coefficients(Matched):
         notes = [*file.notes, how]
         if file.sample_rate and setting.sample_rate not in (None, file.sample_rate):
             notes.append(
-                f"warning: made for {file.sample_rate:g} Hz, but the spec's sample_rate is "
+                f"warning: made for {file.sample_rate:g} Hz, but the spec's sample_rate "
+                f"{'times its interpolation ' * (self.interpolation > 1)}is "
                 f"{setting.sample_rate:g} Hz"
             )
         return given, tuple(f"{file.path.name}: {note}" for note in notes)
@@ -134,6 +135,8 @@ class _Coefficients(Matched):
 
 class File(_Coefficients):
     """A user's FIR or IIR filter."""
+
+    has_given_taps = True
 
     method: Annotated[
         Literal["auto", "direct", "fitted", "exponentials", "least-squares", "reduction"], Word

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, ClassVar, Self
 
-from pydantic import Field
+from pydantic import Field, StrictBool, model_validator
 
 from ...design.core.errors import BadInputError
 from ..search.problem import Problem
@@ -14,11 +15,16 @@ from .table import Table
 from .values import Number, Positive, Tolerance, Word
 
 MAX_DECIMATION = 4096
+MAX_INTERPOLATION = 4096
+MAX_GAIN = 1e6
 
 
 @dataclass(frozen=True)
 class Setting:
-    """What a filter table needs from the rest of its spec."""
+    """What a filter table needs from the rest of its spec.
+
+    `sample_rate` is the filter's own, in hertz: the input's times the interpolation.
+    """
 
     folder: Path
     sample_rate: float | None
@@ -37,11 +43,41 @@ class Setting:
 
 
 class Kind(Table):
-    """A `[filter]` table."""
+    """A `[filter]` table. The filter works at L times the input rate, as in `upfirdn`."""
+
+    has_given_taps: ClassVar[bool] = False
+    """Whether the table fixes the taps themselves, which an interpolator then takes as they are.
+    Any other kind states a gain from the input to the output, so its taps are L times as large."""
 
     kind: Annotated[str, Word]
     max_delay: Annotated[Number, Field(ge=0)] | None = None
-    decimation: Annotated[Positive, Field(le=MAX_DECIMATION)] = 1
+    decimation: Positive = 1
+    interpolation: Positive = 1
+    gain: Annotated[Number, Field(ge=1 / MAX_GAIN, le=MAX_GAIN)] = 1
+    multirate: StrictBool = False
+
+    @property
+    def ratio(self) -> tuple[int, int]:
+        """L and M: the interpolation and the decimation, in lowest terms."""
+        common = math.gcd(self.interpolation, self.decimation)
+        return self.interpolation // common, self.decimation // common
+
+    @model_validator(mode="after")
+    def _ratio_is_usable(self) -> Self:
+        up, down = self.ratio
+        for key, factor, most in (
+            ("interpolation", up, MAX_INTERPOLATION),
+            ("decimation", down, MAX_DECIMATION),
+        ):
+            if factor > most:
+                terms = f", which in lowest terms is {up}/{down}" * (min(up, down) > 1)
+                raise ValueError(f"{key} must be at most {most}, not {getattr(self, key)}{terms}")
+        if self.multirate and up != down:
+            raise ValueError(
+                "multirate is for a filter whose output has the input's rate; leave it out, as "
+                "this one changes the rate in stages anyway"
+            )
+        return self
 
     def problem(self, setting: Setting) -> Problem:
         """What there is to design."""
@@ -52,6 +88,17 @@ class Matched(Kind):
     """A kind that defines one filter, from which the hardware may differ by `tolerance`."""
 
     tolerance: Tolerance | None = None
+
+    @model_validator(mode="after")
+    def _in_lowest_terms(self) -> Self:
+        up, down = self.ratio
+        if up != self.interpolation:
+            raise ValueError(
+                f"interpolation and decimation share a factor, so this filter could be meant for "
+                f"{self.interpolation} or for {up} times the input rate; give it for {up} times, "
+                f"with interpolation = {up} and decimation = {down}"
+            )
+        return self
 
     def allowed(self, setting: Setting) -> float:
         """The tolerance. By default it moves a full-scale sine by half an output LSB at most."""

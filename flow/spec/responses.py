@@ -65,6 +65,8 @@ class Sampled(Matched):
 class Qmf(Matched):
     """One of the four filters of a two-channel bank; without a `part`, all of them."""
 
+    has_given_taps = True
+
     family: Annotated[Literal["symmetric", "butterworth"], Word] = "symmetric"
     order: Positive
     flatness: Annotated[Count, Field(ge=0)] | None = None
@@ -79,6 +81,8 @@ class Qmf(Matched):
             raise ValueError('flatness needs family = "symmetric"')
         if self.decimation > 2:
             raise ValueError("a two-channel bank takes decimation 1 or 2")
+        if self.interpolation > (2 if "synthesis" in (self.part or "") else 1):
+            raise ValueError("in a two-channel bank only a synthesis part interpolates, and by 2")
         return self
 
     def problem(self, setting: Setting) -> Problem:

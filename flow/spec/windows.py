@@ -74,6 +74,8 @@ class Trapezoid(_OnCircle):
 class Polynomial(_OnCircle):
     """Tap n is a polynomial in n, times a cosine if there is a `frequency`."""
 
+    has_given_taps = True
+
     coefficients: Annotated[list[Number], Field(min_length=1)]
     length: _Length
     frequency: Frequency | None = None

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.gain import scaled
 from ...core.network import (
     Cic,
     Downsample,
@@ -41,7 +42,7 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
     Returns
     -------
     Design
-        Its network is at L times the input rate, with L times the target's gain.
+        Its network is at L times the input rate, with L times the request's gain.
     """
     goal, steps = layout.goal, layout.steps
     period = steps[-1].stride
@@ -49,7 +50,8 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
     networks = [_cheaply_scaled(step, own) for step, own in zip(steps, filters, strict=True)]
 
     # The stages' gains are now whatever was cheapest, and one stage makes up for them all.
-    gain = goal.gain * request.interpolation * (-1 if goal.is_complement else 1)
+    level = request.gain * request.interpolation
+    gain = goal.gain * level * (-1 if goal.is_complement else 1)
     centre = np.array([sum(goal.passband) / 2]) if goal.mask else _loudest(layout)
     for step, own, (_, scale), count in zip(steps, filters, networks, passes, strict=True):
         # Outside the first Nyquist zone, a stage of even length may turn the signal over.
@@ -71,7 +73,7 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
         gain /= math.prod(_power_of_two(stage.interpolation) for stage in stages)
         stages = [_raised(stage) for stage in stages]
     holder = max(range(len(steps)), key=lambda k: (steps[k].kind.equalizes, steps[k].is_sharp))
-    stages[holder] = replace(stages[holder], network=_scaled(stages[holder].network, gain))
+    stages[holder] = replace(stages[holder], network=scaled(stages[holder].network, gain))
 
     delay = sum(
         own.delay * step.stride * count
@@ -85,7 +87,7 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
         stages += way_up
     network: Network = Series(tuple(parts))
     if goal.is_complement:
-        network = Parallel((Fir([goal.gain], delay=round(delay)), network))
+        network = Parallel((Fir([goal.gain * level], delay=round(delay)), network))
     unusual = [step.kind.value for step in steps if step.kind.has_poles]
     return Design(
         "multistage",
@@ -95,6 +97,7 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
         tuple(pole for own in filters for pole in own.poles),
         "the input less " * goal.is_complement + ", ".join(map(_described, stages)),
         tuple(stages),
+        level,
     )
 
 
@@ -165,37 +168,11 @@ def _transposed(stage: ChainStage) -> ChainStage:
 
 def _raised(stage: ChainStage) -> ChainStage:
     """With about the gain that restores the level of a signal after zeros are put into it."""
-    return replace(stage, network=_scaled(stage.network, _power_of_two(stage.interpolation)))
+    return replace(stage, network=scaled(stage.network, _power_of_two(stage.interpolation)))
 
 
 def _power_of_two(factor: int) -> int:
     return 1 << factor.bit_length() - 1
-
-
-def _scaled(network: Network, gain: float) -> Network:
-    """The network times a gain, at no cost where it already has a product to hold it."""
-    nearest = math.copysign(2.0 ** round(math.log2(abs(gain))), gain)
-    if is_free := math.isclose(gain, nearest, rel_tol=1e-12):
-        gain = nearest
-    match network:
-        case _ if gain == 1:
-            return network
-        case Fir(taps=taps):
-            return replace(network, taps=taps * gain)
-        case Parallel(parts):
-            return Parallel(tuple(_scaled(part, gain) for part in parts))
-        case Series(parts):
-            # The last of the shortest or the longest: a lone gain, or else the taps of a mode.
-            firs = [(k, part) for k, part in enumerate(parts) if isinstance(part, Fir)]
-            lone = [k for k, part in firs if len(part.taps) == 1]
-            if lone or (firs and (is_free or len(parts) == 2)):
-                k = lone[-1] if lone else firs[0][0]
-                return Series((*parts[:k], _scaled(parts[k], gain), *parts[k + 1 :]))
-            return Series((*parts, Fir([gain])))
-        case Recursive(b=b):
-            return replace(network, b=b * gain)
-        case _:
-            return Series((network, Fir([gain])))
 
 
 def _described(stage: ChainStage) -> str:

@@ -124,11 +124,11 @@ def designed_layout(layout: Layout, target: Target, request: ChainRequest) -> tu
             if found and price >= found[-1][0]:
                 break
             design = assembled(layout, filters, request)
-            impulse = design.network.impulse() / request.interpolation
+            impulse = design.network.impulse() / design.gain
             usage = target.usage(impulse, design.delay)
             if design.delay > request.max_delay:
                 reason = DesignError("its stages have more delay than is allowed")
-            elif max(usage, spur_usage(design.network, target)) <= _MOST_USAGE:
+            elif max(usage, spur_usage(design.network, target) / design.gain) <= _MOST_USAGE:
                 found.append((price, design))
                 if _has_poles(layout) or max(step.size for step in steps) > SLOW_TAPS:
                     break

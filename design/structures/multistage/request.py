@@ -18,6 +18,8 @@ class ChainRequest:
         L and M, in lowest terms.
     multirate : bool
         Whether a filter with L = M = 1 may drop the rate inside and raise it again.
+    gain : float
+        What the target is to be multiplied by, besides L.
     input_bits, output_bits : float
         The width of the input, and the bits of the output that must be right. They only price
         the stages: the design is in floating point.
@@ -33,6 +35,7 @@ class ChainRequest:
     interpolation: int = 1
     decimation: int = 1
     multirate: bool = False
+    gain: float = 1
     input_bits: float = 16
     output_bits: float = 16
     max_delay: float = math.inf

@@ -14,4 +14,4 @@ def _realizations(context: SearchContext) -> Iterator[Realization]:
     yield Realization(STRUCTURE.name, DIRECT, variants, tuple(plan.designs for plan in plans.spare))
 
 
-STRUCTURE = Structure("fir", _realizations, precedence=90)
+STRUCTURE = Structure("fir", _realizations, precedence=90, is_polyphase=True)

@@ -16,9 +16,9 @@ from fewtaps.flow.search import structures as package
 FAULTY = """
 from numpy.linalg import LinAlgError
 
-from ....design.errors import DesignError
-from ....design.network import Fir, Series
-from ....design.plan import Design
+from ....design.core.errors import DesignError
+from ....design.core.network import Fir, Series
+from ....design.core.plan import Design
 from ..realization import Realization, Structure
 
 HALVES = Fir([1, 1.9, 1]), Fir([1 / 16, 1.9 / 16, 1 / 16])
