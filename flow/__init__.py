@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .building import Filter, design_filter
     from .folder.stored import BuildFolder
+    from .rebuilding import rebuild
     from .spec.document import Spec
     from .sweep.points import explore
 
-__all__ = ["BuildFolder", "Filter", "Spec", "design_filter", "explore"]
+__all__ = ["BuildFolder", "Filter", "Spec", "design_filter", "explore", "rebuild"]
 
 _HOMES = {
     "BuildFolder": "folder.stored",
@@ -17,6 +18,7 @@ _HOMES = {
     "Spec": "spec.document",
     "design_filter": "building",
     "explore": "sweep.points",
+    "rebuild": "rebuilding",
 }
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
@@ -14,18 +13,16 @@ from ..design.core.plan import Design
 from ..design.methods.qmf import in_step
 from ..fixedpoint.core.graph import Graph
 from ..fixedpoint.quantizer import Quantized
-from ..hdl.export.declarations import all_ports, vhdl_component
 from ..hdl.export.names import check_name_suits_tools
 from ..hdl.export.verilog import Verilog, to_verilog
 from ..hdl.filter import StreamFilter
 from ..sim.model import Model
-from ..sim.verification.driver import testbench_files
-from .files.export import coe_text, csv_text, mif_text
 from .folder import design_file
 from .folder.design_file import DesignFile
 from .folder.header import spec_lines, verilog_header
 from .folder.ownership import earlier_files
-from .folder.replacing import check_writable, replace_files
+from .folder.replacing import check_writable
+from .folder.writing import folder_files, impulse_files, write_folder
 from .report.contents import report_of
 from .report.figures import Record
 from .search.candidate import Candidate
@@ -117,9 +114,7 @@ class Filter:
             If the folder cannot be written, a file of the user's is in the way, or a tool has taken
             the spec's name.
         """
-        folder, files = Path(folder), self._files()
-        replace_files(folder, files, earlier_files(folder, self.spec.name, self.verilog()))
-        return [folder / name for name in files]
+        return write_folder(Path(folder), self.spec.name, self._files())
 
     @cached_property
     def _header(self) -> list[str]:
@@ -134,22 +129,9 @@ class Filter:
     def _files(self) -> dict[str, str]:
         from .report.datasheet import datasheet
 
-        spec, name, hardware = self.spec, self.spec.name, self.spec.layout()
-        files = {
-            f"{name}.v": self.verilog(),
-            f"{name}.vhd": vhdl_component(name, all_ports(self.graph, hardware)),
-            **testbench_files(name, self.graph, hardware, len(self.impulse)),
-            "impulse.txt": _lines(self.impulse),
-            "report.html": datasheet(self.report, self._choice.winner, hardware, spec_lines(spec)),
-        }
-        if self.impulse.any():
-            exports = {"coe": coe_text, "mif": mif_text, "csv": csv_text}
-            files |= {f"impulse.{suffix}": text(self.impulse) for suffix, text in exports.items()}
-        for part, other in self.others.items():
-            files |= {f"{part}/{inner}": text for inner, text in other._files().items()}
-        names = [*files, "report.json", design_file.FILE_NAME]
+        spec, hardware = self.spec, self.spec.layout()
         stored = DesignFile(
-            name=name,
+            name=spec.name,
             spec=spec.to_dict(),
             sample_rate=spec.sample_rate,
             hardware=hardware,
@@ -159,14 +141,16 @@ class Filter:
             error_bound_lsb=self.quantized.error_bound_lsb,
             float_error_bound_lsb=self.quantized.float_error_bound_lsb,
             header=self._header,
-            files=names,
+            files=[],
         )
-        report = json.dumps(self.report | {"files": names}, indent=1) + "\n"
-        return files | {"report.json": report, design_file.FILE_NAME: stored.text()}
-
-
-def _lines(impulse: Floats) -> str:
-    return "".join(f"{value!r}\n" for value in impulse.tolist())
+        return folder_files(
+            stored,
+            self.verilog(),
+            impulse_files(self.impulse),
+            report=self.report,
+            datasheet=datasheet(self.report, self._choice.winner, hardware, spec_lines(spec)),
+            parts={part: other._files() for part, other in self.others.items()},
+        )
 
 
 def design_filter(spec: Spec | str | PathLike[str], *, progress: Progress | None = None) -> Filter:

@@ -48,7 +48,8 @@ def synthesize_folder(
     Raises
     ------
     BadInputError
-        If the board is unknown, the folder is no build, or no open tool makes that bitstream.
+        If the board is unknown, the folder is no build or is written for another family of chips,
+        or no open tool makes that bitstream.
     FewtapsError
         If a tool is missing or fails.
     """
@@ -57,6 +58,12 @@ def synthesize_folder(
         raise BadInputError(
             f"--bitstream: only Vivado makes one for {board.name}; leave the flag out to get its "
             "project"
+        )
+    if built.hardware.device not in (None, board.family.name):
+        raise BadInputError(
+            f"{folder}: its Verilog is written for {built.hardware.device}, but {board.name} has "
+            f"an {board.family.name}; for the same words on that board, run `fewtaps rebuild "
+            f"{shlex.quote(str(folder))} -o DIR --board {board.name}`"
         )
     check_writable(folder, [SYNTH_FILE], synthesized_files(folder))
     verilog = read_text(built.verilog_path, limit=1 << 28)

@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from . import build, coefficients, explore, signals, synth, verify
+from . import build, coefficients, explore, rebuild, signals, synth, verify
 
 app = typer.Typer(
     help="Sharp FPGA filters with few multipliers and a derived error bound.",
@@ -23,6 +23,7 @@ app = typer.Typer(
 for _command in (
     build.init,
     build.build,
+    rebuild.rebuild,
     verify.verify,
     signals.run,
     build.design,

@@ -91,7 +91,7 @@ class BuildFolder:
             If impulse.txt is missing or damaged.
         """
         stored = self._stored
-        quantized = Reference(self._impulse(), stored.error_bound_lsb)
+        quantized = Reference(read_impulse(self.folder / "impulse.txt"), stored.error_bound_lsb)
         unquantized = Reference(stored.network.impulse(), stored.float_error_bound_lsb)
         return DesignUnderTest(self.name, self.graph, self.hardware, quantized, unquantized)
 
@@ -191,13 +191,14 @@ class BuildFolder:
             )
         return warnings
 
-    def _impulse(self) -> Floats:
-        path = self.folder / "impulse.txt"
-        text = read_text(path, limit=1 << 28)
-        try:
-            impulse = np.array(text.split(), dtype=np.float64)
-        except ValueError:
-            impulse = np.array([np.nan])
-        if not impulse.size or not np.isfinite(impulse).all():
-            raise BadInputError(f"{path}: the file is damaged; run `fewtaps build` again")
-        return impulse
+
+def read_impulse(path: Path) -> Floats:
+    """The response in a build's impulse.txt. Raises `BadInputError` if it is missing or damaged."""
+    text = read_text(path, limit=1 << 28)
+    try:
+        impulse = np.array(text.split(), dtype=np.float64)
+    except ValueError:
+        impulse = np.array([np.nan])
+    if not impulse.size or not np.isfinite(impulse).all():
+        raise BadInputError(f"{path}: the file is damaged; run `fewtaps build` again")
+    return impulse

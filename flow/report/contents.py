@@ -7,21 +7,18 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ...boards.catalogue import board_named
-from ...boards.estimate import estimate_resources
 from ...design.core.arrays import Floats
 from ...design.core.mask import Mask
 from ...design.core.spectrum import grid_size, response_grid
 from ...design.core.spurs import inner_path
-from ...fixedpoint.core.graph import Graph
 from ...fixedpoint.noise import predicted_noise_lsb
-from ...hdl.chips import CHIP_FAMILIES
 from ...hdl.export.verilog import Verilog
 from ..search.candidate import Candidate
 from ..search.choice import Choice
 from ..search.problem import Problem
 from ..spec.document import Spec
 from .figures import Record, float_design, mode_table, register_table, whole_if_possible
+from .hardware import hardware_figures
 from .tolerance_cost import tolerance_cost
 
 
@@ -48,22 +45,14 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
     quantized, graph, cost = winner.quantized, winner.quantized.graph, winner.quantized.cost
     design = float_design(quantized.design, graph.interpolation)
     design.pop("taps", None)
-    board = spec.hardware.board
     return {
         "name": spec.name,
         "structure": quantized.design.structure,
-        "input": _input(graph) | {"lanes": hardware.lanes},
-        "output": vars(graph.output)
-        | {"lanes": hardware.output_lanes(graph.interpolation, graph.decimation)},
+        **hardware_figures(graph, hardware, verilog),
         "sample_rate": spec.sample_rate,
-        "interpolation": graph.interpolation,
-        "decimation": graph.decimation,
         "inner_decimation": path[1] if (path := inner_path(quantized.design.network)) else 1,
         "gain": spec.filter.gain,
-        "channels": hardware.channels,
-        "clocks_per_sample": hardware.clocks_per_sample,
         "lookahead": _lookahead(spec, winner),
-        "latency_clocks": verilog.latency,
         "delay_samples": whole_if_possible(winner.delay),
         "rounding": graph.rounding.value,
         "max_error_lsb": quantized.precision.max_error_lsb,
@@ -76,13 +65,6 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "additions_per_sample": cost.additions_per_sample,
         "dsp18_per_sample": cost.dsp18_per_sample,
         "memory_bits": cost.memory_bits * hardware.channels,
-        "core": {"kind": verilog.core, "reason": verilog.core_reason},
-        "multipliers": len(verilog.inventory.multipliers),
-        "multiplier_use": verilog.multiplier_use,
-        "device": hardware.device or (board and board_named(board).family.name),
-        "estimates": {
-            n: estimate_resources(verilog.inventory, f) for n, f in CHIP_FAMILIES.items()
-        },
         "shortfalls": winner.shortfalls,
         "response": _response(winner, problem, is_given=spec.filter.kind == "file"),
         "direct_fir": asdict(choice.baseline)
@@ -93,11 +75,6 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "registers": register_table(quantized),
         "notes": [*spec.warnings, *problem.notes],
     }
-
-
-def _input(graph: Graph) -> Record:
-    """The word at the input port."""
-    return vars(graph.input) | {"bits": graph.port_bits, "format": graph.input_format.value}
 
 
 def _worst_case_gain(impulse: Floats, interpolation: int) -> float:

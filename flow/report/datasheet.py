@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import base64
+import re
 
 from matplotlib.figure import Figure
 
+from ...fixedpoint.core.graph import Graph
 from ...hdl.export.declarations import all_ports, instantiation
 from ...hdl.export.templating import render
 from ...hdl.options import Hardware
@@ -14,6 +16,10 @@ from . import summary
 from .diagram import diagram
 from .figures import Record
 from .plots import Plots, svg_text
+
+# A datasheet beside a design.json of format 1 has its estimates under "Cost", and no "Hardware".
+_HARDWARE_HEADING = re.compile("<h2>(?:Hardware|Ports and timing)</h2>")
+_FORMAT_1_ESTIMATES = re.compile(r"<p>At [\d,]+ clocks? a sample .*?</table>\n", re.DOTALL)
 
 
 def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines: list[str]) -> str:
@@ -36,7 +42,6 @@ def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines:
         An HTML page with its plots inside.
     """
     plots = Plots(winner, summary.filter_rate(report))
-    ports = all_ports(winner.quantized.graph, hardware)
     figures = {
         "response": plots.response(),
         "passband": plots.passband(),
@@ -46,7 +51,7 @@ def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines:
     }
     if plots.has_poles:
         figures["crowded poles"] = plots.poles_and_zeros(close_up=True)
-    return render(
+    design = render(
         __file__,
         "report.html.j2",
         report=report,
@@ -54,6 +59,50 @@ def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines:
         figure=summary.figure,
         plots=[(name, _data_address(figure)) for name, figure in figures.items()],
         diagram=diagram(winner.quantized.design.network),
+    )
+    return design + _hardware_sections(report, winner.quantized.graph, hardware, spec_lines)
+
+
+def rebuilt_datasheet(
+    earlier: str, report: Record, graph: Graph, hardware: Hardware, spec_lines: list[str]
+) -> str:
+    """Give an earlier datasheet new sections on the hardware.
+
+    Parameters
+    ----------
+    earlier : str
+        The page, from this or an earlier release. If it is not this filter's, a short
+        opening stands in for it.
+    report : dict
+        What report.json holds now.
+    graph : Graph
+    hardware : Hardware
+    spec_lines : list of str
+        The spec as TOML.
+
+    Returns
+    -------
+    str
+        An HTML page.
+    """
+    design, *rest = _HARDWARE_HEADING.split(earlier, maxsplit=1)
+    if rest and f"<h1>{report['name']}</h1>" in design:
+        design = _FORMAT_1_ESTIMATES.sub("", design, count=1)
+    else:
+        design = render(__file__, "recovered.html.j2", report=report, figure=summary.figure)
+    return design + _hardware_sections(report, graph, hardware, spec_lines)
+
+
+def _hardware_sections(
+    report: Record, graph: Graph, hardware: Hardware, spec_lines: list[str]
+) -> str:
+    ports = all_ports(graph, hardware)
+    return render(
+        __file__,
+        "hardware.html.j2",
+        report=report,
+        summary=summary,
+        figure=summary.figure,
         ports=ports,
         instantiation=instantiation(report["name"], ports),
         spec="\n".join(spec_lines),

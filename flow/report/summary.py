@@ -292,7 +292,7 @@ def build_summary(report: Record, *, verbose: bool = False) -> str:
     """
     search = report["search"]
     parts = [f"{report['name']}: {title(report) if verbose else report['structure']}"]
-    parts += [columns(cost_table(report, verbose=verbose)), _expected_size(report)]
+    parts += [columns(cost_table(report, verbose=verbose)), expected_size(report)]
     parts += [*filter(None, [_chosen_lookahead(report)]), ""]
     parts += [*verdicts(report), *cautions(report), *filter(None, [search["beyond_limits"]])]
     if not verbose:
@@ -338,8 +338,19 @@ def _chosen_lookahead(report: Record) -> str | None:
     return f"{line}; hardware.lookahead overrides it."
 
 
-def _expected_size(report: Record) -> str:
-    """On the spec's chip; without one, on the family whose DSP block is exactly one tile."""
+def expected_size(report: Record) -> str:
+    """Which core was built and why, and what it should take of a chip.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+
+    Returns
+    -------
+    str
+        For the spec's chip; without one, for the family whose DSP block is exactly one tile.
+    """
     family, clocks = report["device"] or ECP5.name, report["clocks_per_sample"]
     found = report["estimates"][family]
     counts = ", ".join(

@@ -31,7 +31,8 @@ def test_build_writes_the_folder_and_says_what_it_made(capsys):
     assert all(words in printed for words in ("Mask met", "direct FIR", "Error bound", "tiny.v"))
     report = json.loads(Path("out/report.json").read_text())
     assert (report["structure"], report["clocks_per_sample"]) == ("cascade", 8)
-    assert report["input"] == report["output"] == {"bits": 12, "fraction_bits": 11}
+    assert report["output"] == {"bits": 12, "fraction_bits": 11, "lanes": 1}
+    assert report["input"] == report["output"] | {"format": "signed"}
     assert sorted(report["files"]) == sorted(path.name for path in contents("out"))
     assert BuildFolder("out").verilog() == Path("out/tiny.v").read_text()
     assert not re.search(r"(src|href)=.(?!data:|#)", Path("out/report.html").read_text())
