@@ -19,6 +19,7 @@ from .analysis.gains import Gains, paths_into
 from .core.graph import INPUT, OUTPUT, Sum
 from .core.numbers import Rounding
 from .lowering.mode import Mode
+from .lowering.stages import stage_nodes
 from .quantizer import Quantized
 
 _Entry = tuple[str, int, float]
@@ -30,6 +31,13 @@ def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> fl
     graph, onward = quantized.graph, _onward_responses(quantized.gains)
     route = _routes(quantized.gains, onward)
     power, offsets = 0.0, {}
+    periods = _sampling_periods(quantized.gains)
+
+    def white_power(response: Floats, stride: int, node: str) -> float:
+        """The mean square, over the outputs, of errors of variance 1 that are `stride` apart."""
+        step = math.gcd(stride, graph.decimation)
+        passed = stride / periods.get(node, stride)
+        return _energy(response[::step]) * step / stride * passed**2
 
     def arriving(entries: list[_Entry]) -> Floats:
         return overlay(
@@ -42,9 +50,9 @@ def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> fl
     for node in graph.nodes:
         if dropped := dropped_bits(graph, node):
             bias, variance = _rounding_moments(graph.rounding, dropped)
-            response = route(node.name)[:: node.stride] * graph.formats[node.name].lsb
-            power += variance * _energy(response)
-            offsets[node.name] = bias * graph.formats[node.name].lsb
+            lsb = graph.formats[node.name].lsb
+            power += variance * lsb**2 * white_power(route(node.name), node.stride, node.name)
+            offsets[node.name] = bias * lsb * node.stride / periods.get(node.name, node.stride)
         if not isinstance(node, Sum):
             continue
         misses = leftovers(node, quantized.sizing.ideal[node.name])
@@ -57,12 +65,25 @@ def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> fl
             if miss:
                 leaks[term.tap.source].append((node.name, term.tap.delay, miss * input_rms))
     for (_, source, *_), entries in narrowed.items():
-        power += _energy(arriving(entries)[:: graph.strides[str(source)]])
+        power += white_power(arriving(entries), graph.strides[str(source)], entries[0][0])
     if leaks:
         for name, response, _ in quantized.gains.responses(INPUT):
             if name in leaks:
-                power += _energy(convolve(response, arriving(leaks[name])))
+                leaked = convolve(response, arriving(leaks[name]))
+                power += white_power(leaked, graph.interpolation, leaks[name][0][0])
     return math.sqrt(power + _offset_power(quantized, offsets, onward, route)) / graph.output.lsb
+
+
+def _sampling_periods(gains: Gains) -> dict[str, int]:
+    """For each node on the way into a `Sampler`, its period.
+
+    Of errors that are s ticks apart it passes s / period, if their aliases are left out.
+    """
+    if gains.sampler is None:
+        return {}
+    column = gains.between[:, gains.index[gains.sampler.name]]
+    before = (stage for stage in gains.stages if column[gains.index[stage.name]])
+    return {node.name: gains.sampler.stride for stage in before for node in stage_nodes(stage)}
 
 
 def _offset_power(

@@ -7,21 +7,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from ..design.core.arrays import Floats, overlay
 from ..design.core.errors import DesignError
-from ..design.core.network import Network
+from ..design.core.network import Network, convolve
 from ..design.core.plan import Design
+from ..design.core.spurs import inner_path, largest_spur, spur_limit
 from ..design.core.target import Target
-from .analysis.gains import Gains
-from .analysis.impulse import exact_impulse
+from .analysis.gains import Gains, worst_gain
+from .analysis.impulse import Impulses, exact_impulses
 from .core.cost import Cost, cost_of
 from .core.graph import OUTPUT, Graph
 from .core.numbers import Rounding
 from .core.options import Precision
 from .lowering.mode import SLACK, Mode
-from .lowering.stages import build_stages, stage_nodes, stage_taps
+from .lowering.network import build_stages
+from .lowering.stages import stage_nodes, stage_taps
 from .sizing.coefficients import pinned_coefficients, shortest_coefficients, unseen_error
 from .sizing.widths import Sizing, choose_widths
 
@@ -64,27 +64,64 @@ class Quantized:
         return [stage for stage in self.gains.stages if isinstance(stage, Mode)]
 
     @cached_property
-    def _impulse(self) -> tuple[Floats, float]:
+    def _impulses(self) -> Impulses:
         harmless = _reserve(self.precision) * self.graph.output.lsb / 2
-        return exact_impulse(self.gains, min(harmless, self.unseen))
+        return exact_impulses(self.gains, min(harmless, self.unseen))
 
     @property
     def impulse(self) -> Floats:
-        """The impulse response with the coefficients as quantized."""
-        return self._impulse[0]
+        """The impulse response with the coefficients as quantized, at L times the input rate.
+
+        Where the rate drops inside, it is that of the filter's time-invariant part.
+        """
+        return self._impulses.whole
+
+    @property
+    def inner_decimation(self) -> int:
+        """The factor by which the rate drops inside, to rise again; 1 if it does not."""
+        return self.gains.sampler.stride if self.gains.sampler else 1
+
+    @property
+    def impulse_down(self) -> Floats | None:
+        """The response before the rate drops inside, as quantized; None if it does not."""
+        return self._impulses.down
+
+    @property
+    def impulse_up(self) -> Floats | None:
+        """The response after the rate has dropped inside, as quantized; None if it does not."""
+        return self._impulses.up
+
+    @property
+    def inner_path(self) -> tuple[Floats, int, Floats] | None:
+        """`impulse_down`, `inner_decimation` and `impulse_up`; None if the rate does not drop."""
+        down, up = self.impulse_down, self.impulse_up
+        return None if down is None or up is None else (down, self.inner_decimation, up)
 
     @property
     def error_bound_lsb(self) -> float:
-        """For any input, no output word is further than this from input * `impulse`, clipped."""
-        return self.sizing.bound + self._impulse[1] / self.graph.output.lsb
+        """For any input, no output word is further than this from input * `impulse`, clipped.
+
+        With a change of rate that convolution is `scipy.signal.upfirdn`. Where the rate drops
+        inside, the spurs of `inner_path` are added to it.
+        """
+        return self.sizing.bound + self._impulses.missed / self.graph.output.lsb
 
     @cached_property
     def float_error_bound_lsb(self) -> float:
         """The same bound against the float design, whose coefficients are not quantized."""
         difference = overlay([self.impulse, -self.design.network.impulse()])
-        return (
-            self.error_bound_lsb + SLACK * float(np.abs(difference).sum()) / self.graph.output.lsb
-        )
+        apart = 0.0
+        if self.inner_path and (designed := inner_path(self.design.network)):
+            # The inner paths differ on the way down and on the way up. Without their
+            # time-invariant parts, `difference` is that of the paths around them.
+            (down, period, up), (float_down, _, float_up) = self.inner_path, designed
+            before, after = float_down.impulse(), float_up.impulse()
+            apart = worst_gain(overlay([down, -before])) * worst_gain(up, period)
+            apart += worst_gain(before) * worst_gain(overlay([up, -after]), period)
+            invariant = [-convolve(down, up) / period, convolve(before, after) / period]
+            difference = overlay([difference, *invariant])
+        apart += worst_gain(difference, self.graph.interpolation)
+        return self.error_bound_lsb + SLACK * apart / self.graph.output.lsb
 
     @property
     def limit_cycle_lsb(self) -> int:
@@ -141,10 +178,15 @@ def quantize(
         network = pinned_coefficients(network, precision.coefficient_bits)
     elif target is not None:
         port_bits = precision.multiplier_ports[1]
-        network = shortest_coefficients(design, target, _USAGE_LIMITS[attempt], port_bits)
+        network = shortest_coefficients(
+            design, target, _USAGE_LIMITS[attempt], port_bits, interpolation
+        )
 
     def sized(rarity: int) -> Quantized:
-        gains = Gains(build_stages(network, decimation=decimation, rarity=rarity), interpolation)
+        stages = build_stages(
+            network, decimation=decimation, interpolation=interpolation, rarity=rarity
+        )
+        gains = Gains(stages, interpolation)
         budget = precision.max_error_lsb - _reserve(precision)
         sizing = choose_widths(gains, precision, budget)
         # With short words, a tail that moves no output can still fill a deep stopband.
@@ -168,6 +210,8 @@ def confirmed(first: Quantized, target: Target) -> Quantized:
     for attempt in range(1, len(_USAGE_LIMITS) + 1):
         precision = result.precision
         usage = target.usage(result.impulse / result.graph.interpolation, result.design.delay)
+        if result.inner_path is not None:
+            usage = max(usage, largest_spur(*result.inner_path) / spur_limit(target))
         kept = result.error_bound_lsb <= precision.max_error_lsb or precision.is_pinned
         if kept and (usage <= 1 or precision.coefficient_bits):
             return result

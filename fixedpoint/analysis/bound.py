@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from ..core.graph import INPUT, Graph, Node, Refresh, Sum
+from ..core.graph import INPUT, Graph, Node, Refresh, Sum, Term
+from ..lowering.cic import CicStage
 from ..lowering.mode import SLACK, Mode
 from ..lowering.stages import Stage
 from .gains import Gains
@@ -23,13 +24,21 @@ def node_errors(graph: Graph, ideal: dict[str, Node]) -> dict[str, float]:
         result = graph.formats[node.name]
         error = graph.rounding.worst * result.lsb if dropped_bits(graph, node) else 0.0
         if isinstance(node, Sum):
-            for term, leftover in zip(node.terms, leftovers(node, ideal[node.name]), strict=True):
-                operand = graph.operand(term)
-                error += abs(leftover) * operand.limit * SLACK
-                if term.dropped:
-                    error += abs(float(term.constant)) * operand.lsb * SLACK
+            misses = leftovers(node, ideal[node.name])
+            own = [_term_error(graph, *pair) for pair in zip(node.terms, misses, strict=True)]
+            if any(own):
+                error += SLACK * max(sum(own[k] for k in phase) for phase in graph.phases(node))
         errors[node.name] = error
     return errors
+
+
+def _term_error(graph: Graph, term: Term, leftover: float) -> float:
+    """A rounded constant errs on the largest operand, and rounding to odd by under one LSB."""
+    if not (leftover or term.dropped):
+        return 0.0
+    operand = graph.operand(term)
+    narrowing = abs(float(term.constant)) * operand.lsb if term.dropped else 0.0
+    return abs(leftover) * operand.limit + narrowing
 
 
 def dropped_bits(graph: Graph, node: Node) -> int:
@@ -65,11 +74,14 @@ def signal_peaks(
     for stage in gains.stages:
         if isinstance(stage, Mode):
             _inner_peaks(stage, ideal, errors, peaks)
+        elif isinstance(stage, CicStage):
+            # Only its output need fit. The other signals are right modulo the same range.
+            peaks |= {node.name: peaks[stage.name] for node in stage.nodes()}
     return {name: peak * (1 if name == INPUT else SLACK) for name, peak in peaks.items()}
 
 
 def _stage_error(stage: Stage, errors: dict[str, float]) -> float:
-    if isinstance(stage, Sum):
+    if not isinstance(stage, Mode):
         return errors.get(stage.name, 0)
     weights = stage.error_weights()
     return math.fsum(weights[name] * errors[name] for name in weights if errors.get(name))

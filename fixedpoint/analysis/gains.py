@@ -1,7 +1,14 @@
 """Worst-case (l1) gains between the stages of a filter, as rigorous upper bounds.
 
+Strides apart, the way from one signal to another is a time-invariant filter h, counted in ticks. A
+disturbance exists only on the first signal's stride, so each sample of the second meets just one
+polyphase branch of h. The gain is the largest sum of magnitudes over one branch.
+
+A `Sampler` is the exception, as it varies in time. A response ends there, and the gain goes on as
+the product of the gains up to it and from it.
+
 The responses are computed in double precision. What that loses at a stage is itself an error
-injected there, so the same gains bound its effect, and are raised by it.
+injected there, so gains bound its effect too, and are raised by it.
 """
 
 from __future__ import annotations
@@ -17,17 +24,52 @@ import numpy as np
 from ...design.core.arrays import Floats, overlay
 from ...design.core.network import SPARSE_TAPS, convolve
 from ..core.graph import INPUT, OUTPUT, Sum
+from ..lowering.cic import CicStage
 from ..lowering.mode import SLACK, Mode
-from ..lowering.stages import Stage, stage_taps
+from ..lowering.stages import Sampler, Stage
 
 _EPSILON = 2.0**-53
 
 
+def worst_gain(response: Floats, source_stride: int = 1, stride: int = 1) -> float:
+    """Find the most that a filter's output can be, for an input in [-1, 1].
+
+    Parameters
+    ----------
+    response : ndarray
+        The impulse response, one value a tick.
+    source_stride, stride : int
+        The ticks between the samples of the input, and between those of the output.
+
+    Returns
+    -------
+    float
+        The largest sum of magnitudes over the polyphase branches that the output meets.
+
+    Examples
+    --------
+    >>> worst_gain(np.array([0.5, 1, -0.75])), worst_gain(np.array([0.5, 1, -0.75]), 2)
+    (2.25, 1.25)
+    """
+    sizes = np.pad(np.abs(response), (0, -len(response) % source_stride))
+    branches = sizes.reshape(-1, source_stride)[:, :: math.gcd(source_stride, stride)]
+    return float(branches.sum(axis=0).max())
+
+
 @dataclass(frozen=True, eq=False)
 class Path:
-    """How one signal enters a stage: through `taps`, `stride` apart, the first at `delay`.
+    """How one signal enters a stage.
 
-    `rest` bounds the sum of magnitudes of any taps left out.
+    Parameters
+    ----------
+    source : str
+        The signal.
+    taps : ndarray
+        The weights of its past samples.
+    stride, delay : int
+        The ticks between two taps, and before the first.
+    rest : float
+        A bound on the sum of magnitudes of what `taps` leaves out.
     """
 
     source: str
@@ -43,10 +85,13 @@ class Path:
 
 
 def paths_into(stage: Stage) -> list[Path]:
-    """A stage as linear filters on the signals that it reads."""
+    """A stage as linear filters, one on each signal that it reads."""
     if isinstance(stage, Mode):
-        (tap,) = stage_taps(stage)
+        tap = stage.source
         return [Path(tap.source, stage.kernel, stage.section.stride, tap.delay, stage.kernel_rest)]
+    if isinstance(stage, CicStage):
+        tap, counts = stage.source, np.array(stage.counts, dtype=np.float64)
+        return [Path(tap.source, counts, stage.section.stride, tap.delay)]
     paths = []
     for source, weights in tap_weights(stage).items():
         first = min(weights)
@@ -68,24 +113,61 @@ def tap_weights(node: Sum) -> dict[str, dict[int, Fraction]]:
 
 
 class Gains:
-    """`between[a, b]` bounds how far a disturbance of size 1 at signal a can move signal b.
+    """How far a disturbance anywhere in a filter can move any later signal.
 
-    Signals are numbered as in `index`: the input, then each stage's output. `weights[name]` is
-    the most that errors of size 1 made at any node move the filter's output.
+    Parameters
+    ----------
+    stages : list of Stage
+        The filter, as `build_stages` gives it.
+    interpolation : int
+        The input's stride, in ticks.
+
+    Attributes
+    ----------
+    index : dict of str to int
+        Numbers the signals: the input, then each stage's output.
+    strides : dict of str to int
+        The stride of each.
+    between : ndarray
+        ``between[a, b]`` bounds how far disturbances of size 1 at signal a move signal b.
+    weights : dict of str to float
+        For every node, the most that errors of size 1 made there move the filter's output. It is
+        infinite for a node that must be exact.
+    sampler : Sampler or None
+        The stage at which the rate drops inside.
     """
 
     def __init__(self, stages: list[Stage], interpolation: int = 1) -> None:
         self.stages, self.interpolation = stages, interpolation
-        self.index = {name: k for k, name in enumerate([INPUT, *(s.name for s in stages)])}
+        self.strides = {INPUT: interpolation} | {stage.name: stage.stride for stage in stages}
+        self.index = {name: k for k, name in enumerate(self.strides)}
+        self.sampler = next((stage for stage in stages if isinstance(stage, Sampler)), None)
         self._paths = [paths_into(stage) for stage in stages]
         self._last_read = {p.source: k for k, paths in enumerate(self._paths) for p in paths}
         self.between = np.eye(len(self.index))
+        # An error of the arithmetic falls on every tick, so it needs the gain over all branches.
+        self._unstrided = np.eye(len(self.index))
         self.weights: dict[str, float] = {}
-        for start in reversed(range(len(self.index))):
+        for start in reversed(self.index):
             self._measure_from(start)
 
     def responses(self, start: str) -> Iterator[tuple[str, Floats, float]]:
-        """An impulse at `start`, at each stage it reaches, with the error made at that stage."""
+        """Follow an impulse through the filter, but not beyond a `Sampler` that it comes to.
+
+        Parameters
+        ----------
+        start : str
+            The signal that is given the impulse.
+
+        Yields
+        ------
+        name : str
+            Each signal that it reaches, `start` first.
+        response : ndarray
+            What arrives there, one value a tick.
+        error : float
+            A bound on the l1 error that double precision adds at that stage.
+        """
         alive = {start: np.ones(1)}
         yield start, alive[start], 0.0
         for position in range(self.index[start], len(self.stages)):
@@ -94,39 +176,57 @@ class Gains:
             ]
             alive = {k: v for k, v in alive.items() if self._last_read.get(k, 0) > position}
             if arrived:
-                name = self.stages[position].name
-                alive[name] = overlay([response for response, _ in arrived])
-                summing = len(arrived) * _EPSILON * sum(_l1(response) for response, _ in arrived)
-                yield name, alive[name], summing + sum(error for _, error in arrived)
+                stage, response = self.stages[position], overlay([own for own, _ in arrived])
+                summing = len(arrived) * _EPSILON * sum(_l1(own) for own, _ in arrived)
+                if stage is not self.sampler:
+                    alive[stage.name] = response
+                yield stage.name, response, summing + sum(error for _, error in arrived)
 
-    def to_output(self, start: str) -> Floats:
-        """The response from a stage's output to the filter's."""
-        return next((r for name, r, _ in self.responses(start) if name == OUTPUT), np.zeros(1))
-
-    def _measure_from(self, start: int) -> None:
+    def _measure_from(self, name: str) -> None:
         """Fill one row of `between`. The rows of all later stages are final by now."""
-        name = list(self.index)[start]
-        seen, lost = np.zeros(len(self.index)), np.zeros(len(self.index))
-        last = np.zeros(1)
-        for reached, last, error in self.responses(name):
-            seen[self.index[reached]], lost[self.index[reached]] = _l1(last), error
-        uncertainty = lost @ self.between
+        start, stride = self.index[name], self.strides[name]
+        seen, whole, lost = np.zeros((3, len(self.index)))
+        # The ways out: straight to the output, and into the sampler.
+        ends: dict[str, Floats] = {}
+        for reached, response, error in self.responses(name):
+            k = self.index[reached]
+            whole[k] += _l1(response)
+            lost[k] = error
+            gain = worst_gain(response, stride, self.strides[reached])
+            if self.sampler and reached == self.sampler.name != name:
+                seen += gain * self.between[k]
+                whole[k + 1 :] += whole[k] * self._unstrided[k, k + 1 :]
+                ends[reached] = response
+            else:
+                seen[k] += gain
+                if reached == OUTPUT:
+                    ends[reached] = response
+        uncertainty = lost @ self._unstrided
         self.between[start, start + 1 :] = SLACK * (seen + uncertainty)[start + 1 :]
+        self._unstrided[start, start + 1 :] = SLACK * (whole + uncertainty)[start + 1 :]
+
         stage = self.stages[start - 1] if start else None
         onward = float(self.between[start, -1])
-        if not isinstance(stage, Mode):
+        if isinstance(stage, CicStage):
+            self.weights |= {node.name: math.inf for node in stage.nodes()}
+        elif not isinstance(stage, Mode):
             self.weights[name] = onward
-            return
-        local = stage.error_weights()
-        if stage.period is None and not stage.is_exact:
-            # Without a refresh the whole route is time-invariant, and later stages may cancel it.
-            route, error = Path(name, stage.echo, stage.section.stride, 0, stage.echo_rest).follow(
-                last
-            )
-            weight = SLACK * (_l1(route) + error + local[name] * float(uncertainty[-1]))
-            self.weights |= dict.fromkeys(local, weight)
+        elif stage.period is None and not stage.is_exact:
+            local = stage.error_weights()
+            weight = self._around_loop(stage, ends) + local[name] * float(uncertainty[-1])
+            self.weights |= dict.fromkeys(local, SLACK * weight)
         else:
-            self.weights |= {signal: weight * onward for signal, weight in local.items()}
+            self.weights |= {signal: own * onward for signal, own in stage.error_weights().items()}
+
+    def _around_loop(self, mode: Mode, ends: dict[str, Floats]) -> float:
+        """Without a refresh the whole route is time-invariant, and later stages may cancel it."""
+        loop = Path(mode.name, mode.echo, mode.section.stride, 0, mode.echo_rest)
+        total = 0.0
+        for end, response in ends.items():
+            route, error = loop.follow(response)
+            gain = worst_gain(route, mode.stride, self.strides[end]) + error
+            total += gain * float(self.between[self.index[end], -1])
+        return total
 
 
 def _l1(values: Floats) -> float:

@@ -27,10 +27,10 @@ def term_tiles(graph: Graph, term: Term) -> int:
 
 def multiplier_turns(graph: Graph, ports: tuple[int, int]) -> float:
     """The multiplications for each input sample on a multiplier with ports of these widths."""
-    return math.fsum(
+    return graph.interpolation * math.fsum(
         tiles(graph.operand(term).bits, ports[0])
         * tiles(term.constant.bits, ports[1])
-        / node.stride
+        / graph.period(node, term)
         for node in graph.sums()
         for term in node.terms
         if not term.constant.is_free
@@ -38,12 +38,27 @@ def multiplier_turns(graph: Graph, ports: tuple[int, int]) -> float:
 
 
 def cost_of(graph: Graph) -> Cost:
-    """Count a graph's work and memory."""
+    """Count a graph's work and memory.
+
+    Parameters
+    ----------
+    graph : Graph
+        A sized filter.
+
+    Returns
+    -------
+    Cost
+        For each input sample. A term counts as often as it meets a sample of its source.
+    """
     dsp18 = multiplies = additions = Fraction(0)
     for node in graph.sums():
-        dsp18 += Fraction(sum(term_tiles(graph, term) for term in node.terms), node.stride)
-        multiplies += Fraction(sum(not term.constant.is_free for term in node.terms), node.stride)
-        additions += Fraction(max(len(node.taps) - 1, 0), node.stride)
+        phases = graph.phases(node)
+        rate = Fraction(graph.interpolation, node.stride * len(phases))
+        for phase in phases:
+            terms = [node.terms[position] for position in phase]
+            dsp18 += rate * sum(term_tiles(graph, term) for term in terms)
+            multiplies += rate * sum(not term.constant.is_free for term in terms)
+            additions += rate * max(sum(len(term.taps) for term in terms) - 1, 0)
     memory = sum(depth * graph.formats[name].bits for name, depth in graph.depths.items())
     return Cost(_tidy(dsp18), memory, _tidy(multiplies), _tidy(additions))
 

@@ -9,6 +9,7 @@ Every signal is zero before n = 0.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -157,6 +158,26 @@ class Graph:
     def product_fraction_bits(self, term: Term) -> int:
         """Fraction bits of the term's operand times its mantissa."""
         return self.operand(term).fraction_bits - term.constant.exponent
+
+    def period(self, node: Sum, term: Term) -> int:
+        """Ticks between two uses of a term, which counts only where its source has a sample."""
+        return math.lcm(node.stride, self.strides[term.tap.source])
+
+    def phases(self, node: Sum) -> list[list[int]]:
+        """The sets of a sum's terms that count together, by their positions in `node.terms`.
+
+        There is one set unless the sum interpolates. Then there is one for each polyphase branch.
+        """
+        cycle = math.lcm(node.stride, *{self.strides[term.tap.source] for term in node.terms})
+        if cycle == node.stride:
+            return [list(range(len(node.terms)))]
+        found: dict[int, list[int]] = {tick: [] for tick in range(0, cycle, node.stride)}
+        for position, term in enumerate(node.terms):
+            stride = self.strides[term.tap.source]
+            for tick in range(term.tap.delay % stride, cycle, stride):
+                if tick in found:
+                    found[tick].append(position)
+        return list(found.values())
 
     def accumulator(self, node: Sum) -> Format:
         """The format of the node's exact sum. Bits above the result's own may wrap harmlessly."""

@@ -180,7 +180,7 @@ class Mode:
     def nodes(self) -> list[Node]:
         """The mode as graph nodes, with its tail constants not yet rounded."""
         spacing = self.section.stride
-        newest = Tap(self.source.source, self.source.delay + self.section.delay)
+        newest = self.source
         oldest = Tap(newest.source, newest.delay + spacing * (self.section.length or 0))
         feeds = [[Term(Constant.of(value), newest)] for value in self.section.b.tolist()]
         drains = [[Term(Constant.of(-value.value), oldest)] for value in self.tail]

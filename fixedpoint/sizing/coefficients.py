@@ -19,7 +19,7 @@ from ...design.core.target import Allowance, Match, Target
 from ..core.numbers import TILE
 from ..lowering.mode import is_lasting, split_feedback
 from .direct_taps import TapRounding
-from .refit import Refit, can_refit
+from .refit import Magnified, Refit, can_refit
 from .sensitivity import Sensitivity, sensitivities, with_poles
 from .stage_room import stage_rooms
 
@@ -43,7 +43,11 @@ _Shorten = Callable[[Floats, Floats, float], Floats]
 
 
 def shortest_coefficients(
-    design: Design, target: Target, limit: float = 1, port_bits: int = TILE + 1
+    design: Design,
+    target: Target,
+    limit: float = 1,
+    port_bits: int = TILE + 1,
+    interpolation: int = 1,
 ) -> Network:
     """Find the cheapest coefficients that keep a design to its target.
 
@@ -60,6 +64,8 @@ def shortest_coefficients(
         The share of the target's tolerance that the result may take.
     port_bits : int
         The width of the multiplier's port for constants.
+    interpolation : int
+        L. It is the network's response over L that must keep to the target.
 
     Returns
     -------
@@ -71,11 +77,12 @@ def shortest_coefficients(
     DesignError
         If the float design leaves no margin.
     """
-    unrounded = _significant_impulse(design.network, target)
+    unrounded = _significant_impulse(design.network, target, interpolation)
+    allowance = target if interpolation == 1 else Magnified(target, interpolation)
     if design.stages:
-        shortened_by = _stage_by_stage(design, target, len(unrounded))
+        shortened_by = _stage_by_stage(design, target, len(unrounded), interpolation)
     else:
-        shortened_by = _as_a_whole(design.network, target)
+        shortened_by = _as_a_whole(design.network, allowance)
     is_direct = isinstance(design.network, Fir)
     tile_share, resolution = (DIRECT_TILE_SHARE, 0.1) if is_direct else (_TILE_SHARE, 0.4)
     fewest_tiles = 0 if is_direct or design.stages else 1
@@ -97,7 +104,7 @@ def shortest_coefficients(
             network = quantized(tile_price, bit_error)
             if spur_usage(network, target) > usage:
                 return False
-            impulse = _significant_impulse(network, target)
+            impulse = _significant_impulse(network, target, interpolation)
             if isinstance(target, Match) and not fine:
                 return target.holds(impulse, design.delay, usage)
             return target.usage(impulse, design.delay, fine=fine) <= usage
@@ -161,9 +168,9 @@ def unseen_error(target: Target) -> float:
     return _UNSEEN * float(target.allowance(target.edges).min())
 
 
-def _significant_impulse(network: Network, target: Target) -> Floats:
-    """Without the long end of the response that cannot matter."""
-    impulse = network.impulse()
+def _significant_impulse(network: Network, target: Target, interpolation: int) -> Floats:
+    """What the target judges, without the long end of the response that cannot matter."""
+    impulse = network.impulse() / interpolation
     cut = int(np.searchsorted(np.cumsum(np.abs(impulse[:0:-1])), unseen_error(target)))
     return impulse[: len(impulse) - cut]
 
@@ -174,9 +181,11 @@ def _as_a_whole(network: Network, target: Allowance) -> Callable[[_Shorten], Net
     return (_jointly if can_refit(network) else _separately)(network, target)
 
 
-def _stage_by_stage(design: Design, target: Target, length: int) -> Callable[[_Shorten], Network]:
+def _stage_by_stage(
+    design: Design, target: Target, length: int, interpolation: int
+) -> Callable[[_Shorten], Network]:
     """Each stage at its own rate. A tile is worth the more error the more often it is used."""
-    rooms = stage_rooms(design, target, length)
+    rooms = stage_rooms(design, target, length, interpolation)
     stages = [(_as_a_whole(room.network, room), room) for room in rooms]
     given = list(sections(design.network))
     bypass = given[: len(given) - sum(1 for room in rooms for _ in sections(room.network))]

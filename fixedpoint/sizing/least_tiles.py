@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ...design.core.network import Fir, Network
-from ..core.graph import Sum
+from ..core.graph import INPUT, Sum
 from ..core.numbers import Constant
-from ..lowering.stages import build_stages
+from ..lowering.mode import Mode
+from ..lowering.network import build_stages
 
 _COSTLY_SHARE = 0.7
 """At least this share of the constants still takes a multiplier after rounding."""
@@ -16,15 +19,15 @@ _NEAR_BITS = 30
 """A constant that differs from zero or a power of two only below this bit is taken for one."""
 
 
-def least_tiles(network: Network, decimation: int) -> float:
+def least_tiles(network: Network, decimation: int, interpolation: int = 1) -> float:
     """Count a network's products, at one multiplier tile each, less those that may come free.
 
     Parameters
     ----------
     network : Network
         A float design's network.
-    decimation : int
-        Input samples for each output sample.
+    decimation, interpolation : int
+        M and L.
 
     Returns
     -------
@@ -34,16 +37,25 @@ def least_tiles(network: Network, decimation: int) -> float:
     """
     if isinstance(network, Fir):
         return 0
+    stages = build_stages(network, decimation=decimation, interpolation=interpolation)
+    strides = {INPUT: interpolation} | {stage.name: stage.stride for stage in stages}
     products = 0.0
-    for stage in build_stages(network, decimation=decimation):
+    for stage in stages:
         if isinstance(stage, Sum):
-            constants = [term.constant for term in stage.terms]
-        else:
+            products += sum(
+                _is_costly(term.constant) / math.lcm(stage.stride, strides[term.tap.source])
+                for term in stage.terms
+            )
+        elif isinstance(stage, Mode):
             section = stage.section
             # A refreshed mode runs its feedback twice, and a truncated one also cancels its tail.
-            values = np.r_[section.b, np.tile(section.a[1:], 2 if stage.period else 1)]
-            constants = [Constant.of(value) for value in values.tolist()]
-            constants += constants[: stage.order] * (section.length is not None)
-        costly = [own for own in constants if not own.rounded(_NEAR_BITS).is_free]
-        products += sum(abs(float(own)) > 2.0**-_NEAR_BITS for own in costly) / stage.stride
-    return _COSTLY_SHARE * products
+            loop = np.tile(section.a[1:], 2 if stage.period else 1)
+            feed = np.tile(section.b, 1 if section.length is None else 2)
+            feed_period = math.lcm(stage.stride, strides[stage.source.source])
+            for values, period in ((loop, stage.stride), (feed, feed_period)):
+                products += sum(_is_costly(Constant.of(own)) for own in values.tolist()) / period
+    return _COSTLY_SHARE * products * interpolation
+
+
+def _is_costly(constant: Constant) -> bool:
+    return not constant.rounded(_NEAR_BITS).is_free and abs(float(constant)) > 2.0**-_NEAR_BITS

@@ -8,7 +8,7 @@ rounded (Babai's nearest plane). Neighbouring modes overlap, so they absorb most
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -157,6 +157,23 @@ def _peaks(stacked: Floats) -> Floats:
     return np.asarray(np.hypot(*np.split(stacked, 2)).max(axis=0))
 
 
+@dataclass(frozen=True)
+class Magnified:
+    """The allowance of a `target` for a response that is `gain` times as large."""
+
+    target: Allowance
+    gain: float
+
+    @property
+    def edges(self) -> Floats:
+        """The target's edges."""
+        return self.target.edges
+
+    def allowance(self, frequencies: Floats) -> Floats:
+        """The error allowed at each frequency."""
+        return self.gain * self.target.allowance(frequencies)
+
+
 def room(target: Allowance, frequencies: Floats, gains: Floats) -> Floats:
     """Find how far a response may move at each frequency.
 
@@ -174,6 +191,8 @@ def room(target: Allowance, frequencies: Floats, gains: Floats) -> Floats:
     ndarray
         The target's allowance, but in a transition band the distance to the mask's ceiling.
     """
+    if isinstance(target, Magnified):
+        return target.gain * room(target.target, frequencies, gains / target.gain)
     allowed = target.allowance(frequencies)
     if not isinstance(target, Mask):
         return allowed

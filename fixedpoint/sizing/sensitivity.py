@@ -22,7 +22,15 @@ _SHORT = 8
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """Usage for each unit of error in a section's taps or b (`forward`) and in a[1:] (`feedback`)."""
+    """The share of the tolerance that a unit of error in each coefficient of a section takes.
+
+    Parameters
+    ----------
+    forward : ndarray
+        For its taps, or its numerator b.
+    feedback : ndarray
+        For a[1:].
+    """
 
     forward: Floats
     feedback: Floats

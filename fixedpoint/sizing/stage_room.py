@@ -18,7 +18,7 @@ from ...design.core.plan import Design
 from ...design.core.spectrum import fold, gain_on_grid, grid_size
 from ...design.core.spurs import inner_path, spur_limit
 from ...design.core.target import Target
-from .refit import room
+from .refit import Magnified, room
 
 _MOST_ROOM = 0.1
 """The error allowed to a stage where the others hide it altogether."""
@@ -51,7 +51,9 @@ class StageRoom:
         return np.asarray(self.rooms[nearest])
 
 
-def stage_rooms(design: Design, target: Target, length: int) -> list[StageRoom]:
+def stage_rooms(
+    design: Design, target: Target, length: int, interpolation: int = 1
+) -> list[StageRoom]:
     """Share a chain's target out among its stages.
 
     Parameters
@@ -62,6 +64,8 @@ def stage_rooms(design: Design, target: Target, length: int) -> list[StageRoom]:
         What its network keeps to.
     length : int
         The samples of its impulse response that matter.
+    interpolation : int
+        L, by which its response is larger than the target's.
 
     Returns
     -------
@@ -75,7 +79,9 @@ def stage_rooms(design: Design, target: Target, length: int) -> list[StageRoom]:
     size = grid_size(length, fine=False)
     grid = np.asarray(scipy.fft.rfftfreq(size), dtype=np.float64)
     gains = [gain_on_grid(part.impulse(), size) for part in parts]
-    weight = 1 / room(target, grid, gain_on_grid(design.network.impulse(), size))
+    weight = 1 / room(
+        Magnified(target, interpolation), grid, gain_on_grid(design.network.impulse(), size)
+    )
     path = inner_path(chain)
     periods = [stage.stride * stage.interpolation * stage.decimation for stage in design.stages]
 

@@ -18,8 +18,9 @@ from ..analysis.bound import node_errors, output_errors, signal_peaks
 from ..analysis.gains import Gains
 from ..core.cost import multiplier_turns
 from ..core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Term, delay_depths
-from ..core.numbers import Constant, Format, Rounding, tiles
+from ..core.numbers import Constant, Format, InputFormat, Rounding, tiles
 from ..core.options import MAX_WORD_BITS, Precision
+from ..lowering.cic import CicStage
 from ..lowering.mode import Mode
 from ..lowering.stages import stage_nodes
 
@@ -56,7 +57,7 @@ class _Reader:
     position: int
     term: Term
     weight: float
-    stride: int
+    period: float  # input samples from one use to the next
     constants: list[tuple[Constant, float]]  # each choice with its distance from the ideal
 
 
@@ -108,9 +109,16 @@ class _Sizer:
             name: node.usual if isinstance(node, Refresh) else name
             for name, node in self.ideal.items()
         }
+        # All words of a CIC wrap at one modulus, so they share the format of its first.
+        self.cics: dict[str, CicStage] = {}
+        for cic in (stage for stage in gains.stages if isinstance(stage, CicStage)):
+            names = [node.name for node in cic.nodes()]
+            self.owner |= dict.fromkeys(names, names[0])
+            self.cics[names[0]] = cic
+        self.strides = gains.strides | {name: node.stride for name, node in self.ideal.items()}
         self.stored: dict[str, float] = defaultdict(lambda: _LOGIC_BITS)
         self.rounding_weight: dict[str, float] = defaultdict(float)
-        for name, depth in delay_depths(tuple(self.ideal.values())).items():
+        for name, depth in delay_depths(tuple(self.ideal.values()), gains.interpolation).items():
             self.stored[self.owner[name]] += depth
             self.rounding_weight[self.owner[name]] += (
                 self.weights.get(name, 0) * self.rounding.worst
@@ -132,7 +140,10 @@ class _Sizer:
                 widths = [pinned] if pinned else _full_ports(self.constant_port, MAX_WORD_BITS)
                 choices = [term.constant.rounded(bits) for bits in widths]
             constants = [(c, abs(float(c.value - term.constant.value))) for c in choices]
-            reader = _Reader(node.name, position, term, weight, node.stride, constants)
+            # In a polyphase sum a term errs only in its own share of the results.
+            ticks = math.lcm(node.stride, self.strides[term.tap.source])
+            share, period = node.stride / ticks, ticks / self.gains.interpolation
+            reader = _Reader(node.name, position, term, weight * share, period, constants)
             self.readers[self.owner[term.tap.source]].append(reader)
 
     def _check_pins(self) -> None:
@@ -174,6 +185,12 @@ class _Sizer:
             # A value below 2^k, being a multiple of its LSB, fits in k integer bits.
             needed = math.frexp(min(peak, 2.0**500))[1]
             found[self.owner[name]] = max(found.get(self.owner[name], needed), needed)
+        for name, cic in self.cics.items():
+            if cic.source.source == INPUT and self.precision.input_format is not InputFormat.PDM:
+                # The input never reaches +1 and no tap is negative, so a gain of 2^k fits k bits.
+                step = self.strides[INPUT] // math.gcd(self.strides[INPUT], cic.section.stride)
+                gain = max(sum(cic.counts[branch::step]) for branch in range(step))
+                found[name] = (gain - 1).bit_length()
         return found | {INPUT: 0}
 
     def _graph(self, integer_bits: dict[str, int], tile_price: float, bit_price: float) -> Graph:
@@ -184,7 +201,7 @@ class _Sizer:
             if isinstance(node, Refresh):
                 return node
             terms = (chosen.get((node.name, k), term) for k, term in enumerate(node.terms))
-            return Sum(node.name, tuple(terms), node.stride)
+            return Sum(node.name, tuple(terms), node.stride, node.wraps)
 
         for name, owner in self.owner.items():
             if owner != name:
@@ -216,6 +233,8 @@ class _Sizer:
     def _exact_fraction(self, node: Node, formats: dict[str, Format]) -> int | None:
         """The fraction bits at which the node needs no rounding; None inside a rounding loop."""
         assert isinstance(node, Sum)
+        if node.name in self.cics:
+            return formats[self.cics[node.name].source.source].fraction_bits
         mode = self.mode_of.get(node.name)
         if mode and mode.is_exact:
             constants = [*map(Constant.of, mode.section.b.tolist()), *mode.tail]
@@ -235,7 +254,9 @@ class _Sizer:
         if name == INPUT:
             return [self.precision.input]
         weight = self.rounding_weight[name]
-        pinned = self.precision.signal_bits.get(name, self.precision.data_bits)
+        # A CIC has just one width that works, which a pin on all signals leaves alone.
+        everywhere = None if name in self.cics else self.precision.data_bits
+        pinned = self.precision.signal_bits.get(name, everywhere)
         whole = None if exact is None else max(integer_bits + 1 + exact, 2)
         if name == OUTPUT:
             widths = [max(integer_bits, 0) + self.precision.output_bits]
@@ -280,7 +301,7 @@ class _Sizer:
                 tile_price
                 * (not constant.is_free)
                 * tiles(constant.bits, self.constant_port)
-                / reader.stride
+                / reader.period
             )
             for bits in (full.bits, *narrower):
                 dropped = full.bits - bits

@@ -11,12 +11,14 @@ from typing import Any
 from ...design.core.errors import BadInputError
 from ...design.core.network import Cic, Downsample, Fir, Network, Parallel, Recursive, Series
 from ...fixedpoint.core.graph import Graph, Node, Refresh, Sum, Tap, Term
-from ...fixedpoint.core.numbers import Constant, Format, Rounding
+from ...fixedpoint.core.numbers import Constant, Format, InputFormat, Rounding
 from ...hdl.export.names import check_module_name
 from ...hdl.options import Hardware
 from ..files.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 1 lacks the interpolation, the input format, sums that wrap, the device and the lanes."""
+
 FILE_NAME = "design.json"
 
 _MOST_BYTES = 1 << 26
@@ -101,6 +103,8 @@ def _from_graph(graph: Graph) -> dict[str, Any]:
     return {
         "output_bits": graph.output_bits,
         "rounding": graph.rounding.value,
+        "interpolation": graph.interpolation,
+        "input_format": graph.input_format.value,
         "formats": {name: [f.bits, f.fraction_bits] for name, f in graph.formats.items()},
         "nodes": [node(n) for n in graph.nodes],
     }
@@ -113,11 +117,18 @@ def _to_graph(stored: dict[str, Any]) -> Graph:
         return Term(Constant(int(mantissa), exponent), Tap(source, delay), second, sign, dropped)
 
     nodes = tuple(
-        Sum(n["name"], tuple(map(term, n["terms"])), n["stride"]) if "terms" in n else Refresh(**n)
+        Sum(**n | {"terms": tuple(map(term, n["terms"]))}) if "terms" in n else Refresh(**n)
         for n in stored["nodes"]
     )
     formats = {name: Format(*pair) for name, pair in stored["formats"].items()}
-    return Graph(nodes, formats, stored["output_bits"], Rounding(stored["rounding"]))
+    return Graph(
+        nodes,
+        formats,
+        stored["output_bits"],
+        Rounding(stored["rounding"]),
+        stored.get("interpolation", 1),
+        InputFormat(stored.get("input_format", InputFormat.SIGNED)),
+    )
 
 
 def _from_network(network: Network) -> dict[str, Any]:

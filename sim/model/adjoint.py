@@ -2,7 +2,7 @@
 
 A refresh makes a graph vary in time, so an impulse response does not tell this. The graph is run
 backward from one instant instead (its adjoint): a signal's weight at some age passes to all that
-the signal read then. Ages count input samples back from that instant.
+the signal read then. Ages count ticks back from that instant.
 """
 
 from __future__ import annotations
@@ -13,9 +13,11 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 import scipy
+from flint import fmpz_poly
 
 from ...design.core.arrays import Floats
-from ...fixedpoint.core.graph import INPUT, Graph, Node, Refresh, Tap
+from ...fixedpoint.core.graph import INPUT, Graph, Node, Refresh, Sum, Tap, Term
+from ...fixedpoint.core.numbers import Constant
 
 _MOST_SHIFTED_ADDS = 32
 """A sum with more taps than this on one signal is passed through by FFT."""
@@ -35,11 +37,13 @@ class Adjoint:
     ----------
     groups : list of list of Node
         The graph's feedback loops, and each other node alone. Readers stand before what they read.
+        Of a CIC, whose other signals have no limit, there is only the output.
     """
 
     def __init__(self, graph: Graph, span: int) -> None:
-        self._span = span
-        self.groups = _groups(graph)
+        self._input_stride = graph.interpolation
+        self._span = span * graph.interpolation
+        self.groups = _groups(_without_cics(graph.nodes))
 
     def input_weights(self, names: list[str], instant: int) -> Floats:
         """How some signals depend on the input at one instant.
@@ -49,12 +53,13 @@ class Adjoint:
         names : list of str
             The signals.
         instant : int
-            The time n, in input samples since the reset. The signals must have a value there.
+            The time n, in ticks since the reset. The signals must have a value there.
 
         Returns
         -------
         ndarray of shape (span, len(names))
-            Signal j at time n is the sum over k of ``weights[k, j] * x[n - k]``.
+            Signal j at time n is the sum over k of ``weights[k, j] * x[n // L - k]``, where x
+            holds the values of the input samples and L is the interpolation.
         """
         weights: dict[str, Floats] = defaultdict(lambda: np.zeros((self._span, len(names))))
         for column, name in enumerate(names):
@@ -64,6 +69,8 @@ class Adjoint:
                 continue
             inside = {node.name for node in group}
             arrived = np.stack([weights[node.name] for node in group], axis=1)
+            # The nodes of a loop share a stride, and between its ticks they are zero.
+            arrived[(instant - np.arange(self._span)) % group[0].stride != 0] = 0
             settled = self._around_loop(group, arrived, instant)
             for position, node in enumerate(group):
                 del weights[node.name]
@@ -73,7 +80,7 @@ class Adjoint:
                         reads[tap.source].append((tap.delay, factor))
                 for source, taps in reads.items():
                     weights[source] += self._spread(settled[:, position], taps)
-        return weights[INPUT]
+        return weights[INPUT][instant % self._input_stride :: self._input_stride]
 
     def _reads(self, node: Node, instant: int) -> Iterator[tuple[Tap, float | Floats]]:
         """Each tap within the span and its factor, which for a refresh depends on the age."""
@@ -121,16 +128,45 @@ class Adjoint:
         return np.asarray(solved, dtype=np.float64).reshape(arrived.shape)
 
 
-def _groups(graph: Graph) -> list[list[Node]]:
+def _without_cics(nodes: tuple[Node, ...]) -> list[Node]:
+    """Each row of wrapping sums as the one FIR filter that it is.
+
+    In double precision its integrators would pile up the rounding errors of its combs.
+    """
+    cics: dict[str, tuple[str, fmpz_poly, fmpz_poly]] = {}  # source, numerator and denominator
+    for node in nodes:
+        if isinstance(node, Sum) and node.wraps:
+            forward, backward, source = fmpz_poly(), fmpz_poly([1]), ""
+            for term in node.terms:
+                weight = fmpz_poly([int(term.constant.value)]).left_shift(term.tap.delay)
+                if term.tap.source == node.name:
+                    backward -= weight
+                else:
+                    forward, source = forward + weight, term.tap.source
+            source, top, bottom = cics.pop(source, (source, fmpz_poly([1]), fmpz_poly([1])))
+            cics[node.name] = source, top * forward, bottom * backward
+    plain: list[Node] = []
+    for node in nodes:
+        if node.name in cics:
+            source, top, bottom = cics[node.name]
+            counts = enumerate(map(int, (top // bottom).coeffs()))
+            terms = tuple(Term(Constant.of(count), Tap(source, k)) for k, count in counts if count)
+            plain.append(Sum(node.name, terms, node.stride))
+        elif not (isinstance(node, Sum) and node.wraps):
+            plain.append(node)
+    return plain
+
+
+def _groups(nodes: list[Node]) -> list[list[Node]]:
     """The strongly connected components, in reverse signal order both among and inside them."""
-    index = {node.name: number for number, node in enumerate(graph.nodes)}
+    index = {node.name: number for number, node in enumerate(nodes)}
     reads = np.zeros((len(index), len(index)), dtype=bool)
-    for reader, node in enumerate(graph.nodes):
+    for reader, node in enumerate(nodes):
         reads[reader, [index[tap.source] for tap in node.taps if tap.source != INPUT]] = True
     _, labels = scipy.sparse.csgraph.connected_components(reads, connection="strong")
     members: dict[int, list[Node]] = defaultdict(list)
     readers: dict[int, set[int]] = {}
     for number, label in reversed(list(enumerate(labels.tolist()))):
-        members[label].append(graph.nodes[number])
+        members[label].append(nodes[number])
         readers.setdefault(label, set()).update(set(labels[reads[:, number]].tolist()) - {label})
     return [members[label] for label in TopologicalSorter(readers).static_order()]

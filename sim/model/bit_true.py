@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...design.core.errors import BadInputError
 from ...fixedpoint.core.graph import Graph
+from ...fixedpoint.core.numbers import InputFormat
 from .kernel import ENTRY, Kernel
+from .ports import Words, input_values, port_range, port_words
 
-Words = NDArray[np.int64]
+__all__ = ["Model", "ProbedModel", "Words"]
 
 _POINTER, _COUNT = ctypes.c_void_p, ctypes.c_int64
 _SIGNATURE = ctypes.CFUNCTYPE(_COUNT, _POINTER, _POINTER, _COUNT, _POINTER, _COUNT)
@@ -56,6 +58,8 @@ class Model:
         self._samples_done = 0
 
     @overload
+    def run(self, samples: NDArray[np.complexfloating]) -> NDArray[np.complex128]: ...  # type: ignore[overload-overlap]
+    @overload
     def run(self, samples: ArrayLike) -> Words: ...
     @overload
     def run(self, samples: object) -> object: ...
@@ -64,14 +68,16 @@ class Model:
 
         Parameters
         ----------
-        samples : array_like of int, or Fxp
-            Input words in input LSBs, or fixed-point values. The shape is (n,) or (n, channels).
+        samples : array_like of int or complex, or Fxp
+            Input words as they are at the port: signed, offset binary, or 0 and 1 for PDM. The
+            shape is (n,) or (n, channels). Complex words, of shape (n,), are two channels with I
+            first. An `Fxp` array holds the values themselves, in any of the input formats.
 
         Returns
         -------
-        ndarray of int64, or Fxp
-            Output words in output LSBs, or an `Fxp` array for an `Fxp` array: one row for every
-            `graph.decimation` rows given since the reset, starting with the first.
+        ndarray of int64 or complex128, or Fxp
+            Output words in output LSBs, of the kind that was given. With a change of rate L/M,
+            the n rows given since the reset bring the rows returned to ceil(nL/M).
 
         Raises
         ------
@@ -79,8 +85,24 @@ class Model:
             If the samples do not fit the input's format, or the number of channels has changed
             since the reset.
         """
-        if not isinstance(samples, Fxp):
-            return self._run_words(np.asarray(samples))
+        if isinstance(samples, Fxp):
+            return self._run_values(samples)
+        words = np.asarray(samples)
+        return self._run_complex(words) if words.dtype.kind == "c" else self._run_words(words)
+
+    def _run_complex(self, samples: NDArray[np.complex128]) -> NDArray[np.complex128]:
+        if samples.ndim != 1:
+            raise BadInputError(f"complex samples must have shape (n,), not {samples.shape}")
+        parts = np.column_stack([samples.real, samples.imag])
+        if not ((np.abs(parts) <= 2.0**53) & (parts == np.rint(parts))).all():
+            raise BadInputError(
+                "the parts of complex samples must be whole words; for values in [-1, 1), "
+                f"multiply by 2**{self.graph.input.fraction_bits} and round"
+            )
+        words = self._run_words(parts.astype(np.int64))
+        return np.asarray(words[:, 0] + 1j * words[:, 1])
+
+    def _run_values(self, samples: Fxp) -> Fxp:
         given, wanted = self.graph.input, self.graph.output
         scaled = np.ldexp(np.asarray(samples.get_val(), dtype=np.float64), given.fraction_bits)
         if (scaled % 1).any():
@@ -88,7 +110,9 @@ class Model:
                 f"the samples have {samples.n_frac} fraction bits, but the filter's input has "
                 f"{given.fraction_bits}; round them first"
             )
-        words = self._run_words(scaled.astype(np.int64))
+        if self.graph.input_format is InputFormat.PDM and (np.abs(scaled) != 1).any():
+            raise BadInputError("the values of a PDM input are -1 and 1, but these hold others")
+        words = self._run_words(port_words(self.graph, scaled))
         return Fxp(words, signed=True, n_word=wanted.bits, n_frac=wanted.fraction_bits, raw=True)
 
     def _run_words(self, words: NDArray[np.integer]) -> Words:
@@ -101,12 +125,12 @@ class Model:
                 f"the model is running {len(self._states)} channels, not {len(columns)}; "
                 "reset it first"
             )
-        results = []
+        results, up = [], self.graph.interpolation
         for column, state in zip(columns, self._states, strict=True):
-            inputs = np.ascontiguousarray(column, dtype=np.int64)
-            outputs = np.empty(len(inputs) // self.graph.decimation + 1, np.int64)
+            inputs = np.ascontiguousarray(input_values(self.graph, column))
+            outputs = np.empty(len(inputs) * up // self.graph.decimation + 1, np.int64)
             source, sink, memory = (array.ctypes.data for array in (inputs, outputs, state))
-            count = self._entry(source, sink, len(inputs), memory, self._samples_done)
+            count = self._entry(source, sink, len(inputs), memory, self._samples_done * up)
             results.append(outputs[:count])
         self._samples_done += len(words)
         return np.column_stack(results) if words.ndim == 2 else results[0]
@@ -116,17 +140,22 @@ class Model:
             raise BadInputError(f"samples must have shape (n,) or (n, channels), not {words.shape}")
         if not words.size:
             return
-        bits = self.graph.input.bits
+        bits = self.graph.port_bits
         if words.dtype.kind not in "iu":
             raise BadInputError(
                 f"samples must be integer words or an Fxp array, not {words.dtype}; "
                 f"for values in [-1, 1), multiply by 2**{bits - 1} and round"
             )
-        low, high, top = int(words.min()), int(words.max()), 1 << bits - 1
-        if low < -top or high >= top:
+        low, high, (lowest, highest) = int(words.min()), int(words.max()), port_range(self.graph)
+        if low < lowest or high > highest:
+            kind = {
+                InputFormat.SIGNED: f"input words of {bits} bits",
+                InputFormat.OFFSET: f"offset-binary input words of {bits} bits",
+                InputFormat.PDM: "PDM input words",
+            }[self.graph.input_format]
             raise BadInputError(
-                f"input words of {bits} bits lie in {-top} .. {top - 1}, but these reach "
-                f"{low if low < -top else high}"
+                f"{kind} lie in {lowest} .. {highest}, but these reach "
+                f"{low if low < lowest else high}"
             )
 
 

@@ -7,38 +7,66 @@ import scipy
 
 from ...design.core.arrays import Floats
 from ...fixedpoint.core.graph import Graph
-from .bit_true import Words
+from .ports import Words, input_values
+
+InnerPath = tuple[Floats, int, Floats]
+"""Where the rate drops inside: the response before the drop, its factor, and the response after."""
 
 
-def ideal_output(graph: Graph, impulse: Floats, words: Words) -> Floats:
-    """Convolve words with an impulse response, decimate, and clip to the output's range.
+def ideal_output(
+    graph: Graph, impulse: Floats, words: Words, inner: InnerPath | None = None
+) -> Floats:
+    """Filter words in floating point, change their rate, and clip them to the output's range.
 
     Parameters
     ----------
     graph : Graph
-        Gives the formats of the input and the output, and the decimation.
+        Gives the formats of the input and the output, and the change of rate L/M.
     impulse : ndarray of float
-        The response, from n = 0.
+        The response from n = 0, at L times the input rate.
     words : ndarray of int
-        The input from rest, in input LSBs, of shape (n,) or (n, channels).
+        The input from rest, as at the port, of shape (n,) or (n, channels).
+    inner : (ndarray, int, ndarray), optional
+        The inner path of a multirate filter, as `Quantized.inner_path` gives it. Its spurs are
+        added to the output.
 
     Returns
     -------
     ndarray of float
-        The unrounded output, in output LSBs.
+        ceil(nL/M) unrounded outputs, in output LSBs.
     """
-    scale, top = graph.input.lsb / graph.output.lsb, 2.0 ** (graph.output_bits - 1)
-    taps = impulse[: len(words)].reshape(-1, *[1] * (words.ndim - 1))
-    full = scipy.signal.oaconvolve(words * scale, taps, axes=0)
-    return np.asarray(full[: len(words) : graph.decimation].clip(-top, top - 1))
+    top = 2.0 ** (graph.output_bits - 1)
+    values = input_values(graph, words) * (graph.input.lsb / graph.output.lsb)
+    output = _resampled(values, impulse, graph.interpolation, graph.decimation)
+    if inner is not None:
+        down, period, up = inner
+        before = _resampled(values, down, 1, 1)
+        # The path keeps one sample in `period`; its time-invariant part takes a share of each.
+        spurs = -before / period
+        spurs[::period] += before[::period]
+        output += _resampled(spurs, up, 1, 1)
+    return np.asarray(output.clip(-top, top - 1))
 
 
-def ideal_uncertainty(graph: Graph, impulse: Floats) -> float:
+def _resampled(values: Floats, impulse: Floats, up: int, down: int) -> Floats:
+    """The first ceil(n up / down) samples of `scipy.signal.upfirdn`, by one FFT for each branch."""
+    output = np.zeros((-(-len(values) * up // down), *values.shape[1:]))
+    for first in range(min(up, len(output))):
+        # Outputs `up` apart share a polyphase branch, and lie `down` inputs apart.
+        newest, branch = divmod(first * down, up)
+        taps = impulse[branch::up][: len(values)].reshape(-1, *[1] * (values.ndim - 1))
+        if len(taps):
+            full = scipy.signal.oaconvolve(values, taps, axes=0)
+            output[first::up] = full[newest : len(values) : down]
+    return output
+
+
+def ideal_uncertainty(graph: Graph, impulse: Floats, inner: InnerPath | None = None) -> float:
     """How far double precision may put `ideal_output` off.
 
     Parameters
     ----------
-    graph, impulse
+    graph, impulse, inner
         As for `ideal_output`.
 
     Returns
@@ -46,4 +74,8 @@ def ideal_uncertainty(graph: Graph, impulse: Floats) -> float:
     float
         The distance in output LSBs.
     """
-    return float(2.0**-46 * np.abs(impulse).sum() / graph.output.lsb)
+    step = graph.interpolation
+    gain = max(np.abs(impulse[branch::step]).sum() for branch in range(step))
+    if inner is not None:
+        gain += 2 * np.abs(inner[0]).sum() * np.abs(inner[2]).sum() / inner[1]
+    return float(2.0**-46 * gain / graph.output.lsb)

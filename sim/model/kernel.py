@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from itertools import groupby
 from typing import Any
@@ -12,7 +13,10 @@ from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph, Refresh, Sum, Tap, Te
 from ...fixedpoint.core.numbers import Format, Rounding
 
 ENTRY = "run"
-"""i64 run(i64 *inputs, i64 *outputs, i64 count, i8 *state, i64 first_n): outputs written."""
+"""i64 run(i64 *inputs, i64 *outputs, i64 count, i8 *state, i64 first_tick): outputs written.
+
+It runs from the tick of the first input up to, but without, that of the input after the last.
+"""
 
 _Value = Any
 _WORD = ir.IntType(64)
@@ -66,6 +70,13 @@ class Kernel:
         self._rings: dict[str, tuple[_Value, int]] = {}
         self.probes: dict[str, list[slice]] = defaultdict(list)
         self._extremes: dict[str, list[tuple[str, _Value]]] = defaultdict(list)
+        # What is read between its own ticks must be found by its age at any time.
+        self._held = {
+            term.tap.source
+            for node in graph.sums()
+            for term in node.terms
+            if self._is_polyphase(node, term)
+        }
         for name in graph.strides:
             self._allocate(name)
             if probed:
@@ -75,17 +86,17 @@ class Kernel:
             period: self._variable(b.urem(first, _WORD(period)))
             for period in sorted(periods | set(graph.strides.values()))
         }
-        self._written, index = self._variable(_WORD(0)), self._variable(_WORD(0))
+        self._taken, self._written = self._variable(_WORD(0)), self._variable(_WORD(0))
+        tick, end = self._variable(first), b.add(first, b.mul(count, _WORD(graph.interpolation)))
 
         loop, done = function.append_basic_block(), function.append_basic_block()
         b.cbranch(b.icmp_signed(">", count, _WORD(0)), loop, done)
         b.position_at_end(loop)
-        position = b.load(index)
-        self._n = b.add(first, position)
-        self._step(b.load(b.gep(inputs, [position])), outputs)
-        following = b.add(position, _WORD(1))
-        b.store(following, index)
-        b.cbranch(b.icmp_signed("<", following, count), loop, done)
+        self._n = b.load(tick)
+        self._step(inputs, outputs)
+        following = b.add(self._n, self._advance())
+        b.store(following, tick)
+        b.cbranch(b.icmp_signed("<", following, end), loop, done)
         b.position_at_end(done)
         for variable, home in self._saved:
             b.store(b.load(variable), home, align=8)
@@ -105,7 +116,7 @@ class Kernel:
     def _allocate(self, name: str) -> None:
         holder, depth = _holder(self._graph.formats[name].bits), self._graph.depths[name]
         self._recent[name] = [self._variable(holder(0))]
-        if depth > _IN_VARIABLES:
+        if depth > _IN_VARIABLES or name in self._held:
             size = 1 << depth.bit_length()
             self._rings[name] = self._reserve(holder, size), size
             return
@@ -128,9 +139,13 @@ class Kernel:
         phase = self._b.load(self._phases[stride]) if stride > 1 else _WORD(0)
         return self._b.if_then(self._b.icmp_unsigned("==", phase, _WORD(0)))
 
-    def _step(self, sample: _Value, outputs: _Value) -> None:
+    def _step(self, inputs: _Value, outputs: _Value) -> None:
+        """Do all that is due at the tick `_n`."""
         b, graph = self._b, self._graph
-        self._write(INPUT, sample)
+        with self._when_due(graph.interpolation):
+            taken = b.load(self._taken)
+            self._write(INPUT, b.load(b.gep(inputs, [taken])))
+            b.store(b.add(taken, _WORD(1)), self._taken)
         for stride, nodes in groupby(graph.nodes, lambda node: node.stride):
             with self._when_due(stride):
                 for node in nodes:
@@ -145,10 +160,21 @@ class Kernel:
                 for recent in (self._recent[name] for name in names):
                     for age in reversed(range(1, len(recent))):
                         b.store(b.load(recent[age - 1]), recent[age])
+
+    def _advance(self) -> _Value:
+        """Move every phase on to the next tick at which anything is due, and return the step."""
+        b, strides = self._b, sorted(set(self._graph.strides.values()))
+        step = _WORD(strides[0])
+        if any(stride % strides[0] for stride in strides):
+            for stride in strides:
+                wait = b.sub(_WORD(stride), b.load(self._phases[stride]))
+                step = b.select(b.icmp_unsigned("<", wait, step), wait, step)
+        # Each period is a multiple of some stride, so no step jumps over the end of one.
         for period, phase in self._phases.items():
-            following = b.add(b.load(phase), _WORD(1))
+            following = b.add(b.load(phase), step)
             wraps = b.icmp_unsigned("==", following, _WORD(period))
             b.store(b.select(wraps, _WORD(0), following), phase)
+        return step
 
     def _slot(self, name: str, age: _Value) -> _Value:
         ring, size = self._rings[name]
@@ -163,6 +189,11 @@ class Kernel:
         for beyond, extreme in self._extremes[name]:
             so_far = b.load(extreme)
             b.store(b.select(b.icmp_signed(beyond, value, so_far), value, so_far), extreme)
+
+    def _is_polyphase(self, node: Sum, term: Term) -> bool:
+        """Whether the term meets a sample of its source at only some of the node's ticks."""
+        stride = self._graph.strides[term.tap.source]
+        return bool(node.stride % stride or term.tap.delay % stride)
 
     def _age(self, tap: Tap) -> int:
         return tap.delay // self._graph.strides[tap.source]
@@ -198,12 +229,17 @@ class Kernel:
         for term in node.terms:
             shift = exact.fraction_bits - graph.product_fraction_bits(term)
             shape = (term.tap.source, term.mirror is None, term.mirror_sign, term.dropped)
-            shapes[shape].append((term, term.constant.mantissa << shift))
+            shapes[self._is_polyphase(node, term), *shape].append(
+                (term, term.constant.mantissa << shift)
+            )
         total = holder(0)
-        for alike in shapes.values():
+        for (is_polyphase, *_), alike in shapes.items():
+            if is_polyphase:
+                total = self._branch_sum(total, alike)
+                continue
             past = [item for item in alike if all(tap.delay for tap in item[0].taps)]
             if len(past) > _UNROLLED and past[0][0].tap.source in self._rings:
-                total = self._table_sum(total, past)
+                total = self._table_sum(total, past, _WORD(0), _WORD(len(past)))
                 alike = [item for item in alike if not all(tap.delay for tap in item[0].taps)]
             for term, factor in alike:
                 operand = self._operand(term, [self._read(tap) for tap in term.taps])
@@ -217,7 +253,26 @@ class Kernel:
         table.initializer = kind([_word(value, holder) for value in values])
         return table
 
-    def _table_sum(self, start: _Value, alike: list[tuple[Term, int]]) -> _Value:
+    def _branch_sum(self, start: _Value, alike: list[tuple[Term, int]]) -> _Value:
+        """Add those terms that meet a sample now: the polyphase branch of the source's phase."""
+        b, stride = self._b, self._graph.strides[alike[0][0].tap.source]
+        ordered = sorted(alike, key=lambda item: item[0].tap.delay % stride)
+        branches = [term.tap.delay % stride for term, _ in ordered]
+        starts = self._table([bisect_left(branches, k) for k in range(stride + 1)], _WORD)
+        phase = b.load(self._phases[stride])
+        first, end = (b.load(b.gep(starts, [_WORD(0), b.add(phase, _WORD(k))])) for k in (0, 1))
+        total, before = start, b.block
+        with b.if_then(b.icmp_signed("<", first, end)):
+            total, inside = self._table_sum(start, ordered, first, end), b.block
+        merged = b.phi(start.type)
+        merged.add_incoming(start, before)
+        merged.add_incoming(total, inside)
+        return merged
+
+    def _table_sum(
+        self, start: _Value, alike: list[tuple[Term, int]], first_row: _Value, end_row: _Value
+    ) -> _Value:
+        """Add some terms of one shape, at least one, in a loop over tables of ages and factors."""
         b, shape = self._b, alike[0][0]
         before, loop, after = b.block, b.append_basic_block(), b.append_basic_block()
         b.branch(loop)
@@ -233,10 +288,10 @@ class Kernel:
         factor = column([factor for _, factor in alike], start.type)
         result = b.add(total, b.mul(self._resized(operand, start.type), factor))
         following = b.add(row, _WORD(1))
-        for phi, first, later in ((row, _WORD(0), following), (total, start, result)):
+        for phi, first, later in ((row, first_row, following), (total, start, result)):
             phi.add_incoming(first, before)
             phi.add_incoming(later, loop)
-        b.cbranch(b.icmp_signed("<", following, _WORD(len(alike))), loop, after)
+        b.cbranch(b.icmp_signed("<", following, end_row), loop, after)
         b.position_at_end(after)
         return result
 

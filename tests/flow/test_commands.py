@@ -173,7 +173,7 @@ def test_init_writes_a_valid_spec_once():
     [
         (lambda text: text[:200], "damaged"),
         (lambda text: text.replace('"output_bits": 12', '"output_bits": 11'), "damaged"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 99'), "newer"),
+        (lambda text: text.replace('"format_version": 2', '"format_version": 99'), "newer"),
     ],
 )
 def test_a_damaged_or_newer_design_file_is_named(damage, message, capsys):

@@ -44,10 +44,10 @@ def test_the_cost_of_a_few_taps_is_as_counted_by_hand(bits, tiles):
 def test_a_rare_refresh_that_cannot_be_sized_leaves_the_frequent_one(monkeypatch):
     analyse = Gains.__init__
 
-    def only_frequent(self, stages):
+    def only_frequent(self, stages, interpolation):
         if any(getattr(stage, "rarity", 1) > 1 for stage in stages):
             raise DesignError("the recursion does not stay within bounds")
-        analyse(self, stages)
+        analyse(self, stages, interpolation)
 
     monkeypatch.setattr(Gains, "__init__", only_frequent)
     found = quantize(Design("tiir", "", windows.hann(50, average=True), 24.5), None, Precision())

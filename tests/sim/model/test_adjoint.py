@@ -1,10 +1,17 @@
 import numpy as np
 import pytest
-from graphs import random_quantized, random_words
+from graphs import (
+    port_values,
+    random_port_words,
+    random_quantized,
+    random_rate_quantized,
+    random_words,
+)
 
 from fewtaps.fixedpoint import Format, Graph
 from fewtaps.fixedpoint.core.graph import Refresh, Sum, Tap, Term
 from fewtaps.fixedpoint.core.numbers import Constant
+from fewtaps.sim import Model
 from fewtaps.sim.model import ProbedModel
 from fewtaps.sim.model.adjoint import Adjoint
 
@@ -55,3 +62,18 @@ def test_the_probes_hold_each_signals_extremes_over_channels_and_pieces():
     assert extremes["y"] == (outputs.min(), outputs.max())
     model.reset()
     assert model.extremes()["s"] == (0, 0)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_weights_of_a_rate_change_give_the_model_s_output(seed):
+    quantized = random_rate_quantized(seed)
+    graph, span = quantized.graph, 400
+    words = random_port_words(graph, span, seed)
+    outputs, values = Model(graph).run(words), port_values(graph, words)
+    top, adjoint = 2 ** (graph.output_bits - 1), Adjoint(graph, span)
+    for k in (len(outputs) - 1, len(outputs) - 2):
+        instant = k * graph.decimation
+        seen = values[instant // graph.interpolation :: -1]
+        linear = seen @ adjoint.input_weights(["y"], instant)[: len(seen), 0]
+        linear = np.clip(linear * graph.input.lsb / graph.output.lsb, -top, top - 1)
+        assert abs(outputs[k] - linear) <= quantized.error_bound_lsb + 0.01

@@ -1,0 +1,88 @@
+"""Whole filters that change their rate, against SciPy and exact arithmetic."""
+
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from graphs import exact_run, port_values, random_port_words, random_rate_quantized
+from scipy import signal
+
+from fewtaps.design.core.arrays import overlay
+from fewtaps.sim import Model
+from fewtaps.sim.model.convolution import ideal_output
+
+quantized_for = cache(random_rate_quantized)
+
+
+def resample(x, h, up, down):
+    return signal.upfirdn(np.r_[h, np.zeros(up)], x, up, down)[: -(-len(x) * up // down)]
+
+
+def promised(quantized, words):
+    """The promise's reference, written out with SciPy."""
+    graph = quantized.graph
+    x = port_values(graph, words) * graph.input.lsb / graph.output.lsb
+    y = resample(x, quantized.impulse, graph.interpolation, graph.decimation)
+    if (period := quantized.inner_decimation) > 1:
+        down, up = quantized.impulse_down, quantized.impulse_up
+        y += resample(resample(x, down, 1, period), up, period, 1)[: len(x)]
+        y -= resample(x, np.convolve(down, up) / period, 1, 1)
+    top = 2 ** (graph.output_bits - 1)
+    return y.clip(-top, top - 1)
+
+
+def hard_port_words(quantized):
+    """Noise, both rails, and for every polyphase branch the signs that drive it furthest."""
+    graph, up = quantized.graph, quantized.graph.interpolation
+    low = -(1 << graph.port_bits - 1) * (graph.input_format == "signed")
+    high = low + (1 << graph.port_bits) - 1
+    signs = [np.where(quantized.impulse[k::up][::-1] > 0, high, low) for k in range(up)]
+    rails = np.repeat([low, high], 300)
+    return np.concatenate([random_port_words(graph, 1500), rails, *signs * 7]).astype(int)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_rate_changes_keep_the_promise(seed):
+    quantized = quantized_for(seed)
+    words = hard_port_words(quantized)
+    wanted = promised(quantized, words)
+    error = np.abs(Model(quantized.graph).run(words) - wanted).max()
+    assert error <= quantized.error_bound_lsb + 1e-5
+    assert quantized.error_bound_lsb <= quantized.precision.max_error_lsb
+    ours = ideal_output(quantized.graph, quantized.impulse, words, quantized.inner_path)
+    assert ours == pytest.approx(wanted, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_impulse_response_is_the_network_s(seed):
+    quantized = quantized_for(seed)
+    difference = overlay([quantized.impulse, -quantized.design.network.impulse()])
+    assert np.abs(difference).sum() <= 0.02 * quantized.graph.output.lsb
+    assert quantized.float_error_bound_lsb <= quantized.error_bound_lsb + 0.1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_model_gives_the_exact_words_in_any_pieces(seed):
+    graph = quantized_for(seed).graph
+    words, model = random_port_words(graph, 120 // graph.interpolation + 30), Model(graph)
+    cuts, got = [0, 1, 1, 2, 9, 20, 21, len(words)], []
+    for start, stop in pairwise(cuts):
+        got += model.run(words[start:stop]).tolist()
+        assert len(got) == -(-stop * graph.interpolation // graph.decimation)
+    assert got == exact_run(graph, words)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_graphs_have_the_shape_that_hardware_needs(seed):
+    graph = quantized_for(seed).graph
+    for node in graph.sums():
+        sources = {tap.source for tap in node.taps}
+        for term in node.terms:
+            stride = graph.strides[term.tap.source]
+            assert term.tap.delay % np.gcd(stride, node.stride) == 0
+            assert term.mirror is None or (term.mirror.delay - term.tap.delay) % stride == 0
+            if node.stride % stride and stride % node.stride:
+                assert (len(sources), term.mirror) == (1, None)
+                assert not node.wraps
+                assert not node.name.startswith("mode")
