@@ -111,3 +111,24 @@ def saturated(value: Value, bits: int) -> Value:
     top = value[bits - 1 :]
     rail = Mux(value[-1], Const(1 << bits - 1, bits), Const((1 << bits - 1) - 1, bits))
     return Mux(top.all() | ~top.any(), value[:bits], rail).as_signed()
+
+
+def split_words(beat: Value, lanes: int) -> list[Value]:
+    """Take a beat apart.
+
+    Parameters
+    ----------
+    beat : Value
+        Words of one width, side by side.
+    lanes : int
+        How many there are.
+
+    Returns
+    -------
+    list of Value
+        The signed words, from the lowest bits up.
+    """
+    if lanes == 1 and beat.shape().signed:
+        return [beat]
+    bits = len(beat) // lanes
+    return [beat[lane * bits : (lane + 1) * bits].as_signed() for lane in range(lanes)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from amaranth.hdl import Const, Module, Mux, Signal, Value
 
@@ -42,30 +42,39 @@ def counter(
 
 
 @dataclass(frozen=True)
+class PacedRefresh(Refresh):
+    """A refresh in a graph whose samples are `pace` of the ticks that its period counts."""
+
+    pace: int = 1
+
+
+@dataclass(frozen=True)
 class Gate:
-    """Open for the samples n at which (n + lead) mod period is below `run`."""
+    """Open for the samples n at which (pace * n + lead) mod period is below `run`."""
 
     period: int
     lead: int
     run: int
+    pace: int = 1
 
     @classmethod
     def of(cls, node: Refresh) -> Gate:
         """The gate that is open while the node takes its fresh value."""
-        return cls(node.period, node.lead, node.run)
+        pace = node.pace if isinstance(node, PacedRefresh) else 1
+        return cls(node.period, node.lead, node.run, pace)
 
     def is_open(self, n: int) -> bool:
         """The gate's state at sample `n`."""
-        return (n + self.lead) % self.period < self.run
+        return (self.pace * n + self.lead) % self.period < self.run
 
     def later(self, samples: int) -> Gate:
         """The gate that at n is as this one was at n - samples."""
-        return Gate(self.period, (self.lead - samples) % self.period, self.run)
+        return replace(self, lead=(self.lead - self.pace * samples) % self.period)
 
     def opposite(self) -> Gate:
         """The gate that is open just when this one is shut."""
         run = min(self.run, self.period)
-        return Gate(self.period, (self.lead - run) % self.period, self.period - run)
+        return replace(self, lead=(self.lead - run) % self.period, run=self.period - run)
 
     def flag(self, m: Module, advance: Value, step: int, name: str) -> Signal:
         """Add a register that follows the gate.
@@ -86,7 +95,7 @@ class Gate:
         Signal
             High while the gate is open. After reset n is 0.
         """
-        step %= self.period
+        step = step * self.pace % self.period
         is_open = Signal(name=name, init=self.is_open(0))
         second = (step + self.lead) % self.period
         ahead = Signal(range(self.period + 1), name=f"{name}_count", init=second)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from amaranth.hdl import Module, Mux, ResetSignal, Signal, signed
+from amaranth.hdl import Cat, Module, Mux, ResetSignal, Signal, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from .arithmetic import saturated
+from .arithmetic import saturated, split_words
 from .core import core_signature
 from .queues import RamQueue, RegisterQueue
 
@@ -25,18 +25,22 @@ class StreamShell(wiring.Component):  # type: ignore[misc]  # Amaranth is untype
     Parameters
     ----------
     input_bits, result_bits, output_bits : int
-        The widths of an input word, of the core's result, and of that result once saturated.
+        The widths of an input beat, of the core's result, and of that result once saturated.
     in_flight : int
-        The core's.
+        The core's, and any places more that a slow reader needs.
     spacing : int
         The fewest clocks between two outputs at which the core must not be held up.
+    lanes : int
+        The words in a result. Each is saturated on its own, to its share of `output_bits`.
+    burst : int
+        The core's.
 
     Attributes
     ----------
     depth : int
         The words that may be promised and not yet taken.
     spare : Signal
-        One less than the free places, so that its sign is `room` without a comparison.
+        The free places less one burst, so that its sign is `room` without a comparison.
     queue : RegisterQueue or RamQueue
     latency : int
         Clocks from the core's word to `o`, if no other waits.
@@ -49,17 +53,27 @@ class StreamShell(wiring.Component):  # type: ignore[misc]  # Amaranth is untype
     """
 
     def __init__(
-        self, input_bits: int, result_bits: int, output_bits: int, *, in_flight: int, spacing: int
+        self,
+        input_bits: int,
+        result_bits: int,
+        output_bits: int,
+        *,
+        in_flight: int,
+        spacing: int,
+        lanes: int = 1,
+        burst: int = 1,
     ) -> None:
+        self._lanes, self._burst = lanes, burst
+
         def places(latency: int) -> int:
             """A word keeps its place while it is in the core, and while it passes the queue."""
-            return in_flight + math.ceil(latency / spacing)
+            return in_flight * burst + math.ceil(latency / spacing)
 
         rows = [depth for depth in range(1, _MOST_REGISTERS + 1) if depth >= places(depth)]
         self.depth = rows[0] if rows else places(RamQueue.latency)
         self.queue = (RegisterQueue if rows else RamQueue)(output_bits, self.depth)
         self.latency: int = self.queue.latency
-        self.spare = Signal(range(-1, self.depth), init=self.depth - 1)
+        self.spare = Signal(range(-burst, self.depth), init=self.depth - burst)
         super().__init__(
             {
                 "i": In(stream.Signature(signed(input_bits))),
@@ -76,12 +90,14 @@ class StreamShell(wiring.Component):  # type: ignore[misc]  # Amaranth is untype
         m.d.comb += self.i.ready.eq(core.i.ready & ~in_reset)
 
         m.submodules.queue = queue = self.queue
-        m.d.comb += queue.i.payload.eq(saturated(core.o.payload, len(self.o.payload)))
+        results = split_words(core.o.payload, self._lanes)
+        bits = len(self.o.payload) // self._lanes
+        m.d.comb += queue.i.payload.eq(Cat(saturated(result, bits) for result in results))
         m.d.comb += queue.i.valid.eq(core.o.valid)
         wiring.connect(m, queue.o, wiring.flipped(self.o))
 
         taken = Signal()
         m.d.comb += [taken.eq(self.o.valid & self.o.ready), core.room.eq(self.spare >= 0)]
-        with m.If(taken != core.promised):
-            m.d.sync += self.spare.eq(self.spare + Mux(taken, 1, -1))
+        change = Mux(core.promised, Mux(taken, 1 - self._burst, -self._burst), taken)
+        m.d.sync += self.spare.eq(self.spare + change)
         return m

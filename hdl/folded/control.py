@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from amaranth.hdl import Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -50,7 +51,7 @@ class Control:
         self._valid: list[Signal] = []
         self._copies: dict[str, list[Signal]] = {}
         self._gates: dict[Gate, Signal] = {}
-        self._positions: dict[int, Value] = {}
+        self._positions: dict[tuple[int, int], Value] = {}
 
     def drive(
         self, target: Signal, name: str, values: Mapping[int, int], default: int | None = None
@@ -131,14 +132,15 @@ class Control:
     def is_open_next(self, gate: Gate) -> Value:
         """Whether a gate is open for the next frame to start."""
         # The frames end only on multiples of `unit`, so that is what the counter counts.
-        unit = math.gcd(self.arrivals.frame, gate.period)
-        steps = gate.period // unit
-        opens = [step for step in range(steps) if gate.is_open(step * unit)]
+        frame = self.arrivals.frame * gate.pace
+        unit = math.gcd(frame, gate.period)
+        steps, in_ticks = gate.period // unit, replace(gate, pace=1)
+        opens = [step for step in range(steps) if in_ticks.is_open(step * unit)]
         if len(opens) in (0, steps):
             return Const(bool(opens))
-        if gate.period not in self._positions:
-            self._positions[gate.period] = self._position(gate.period, unit)
-        position = self._positions[gate.period]
+        if (gate.period, frame) not in self._positions:
+            self._positions[gate.period, frame] = self._position(gate.period, frame, unit)
+        position = self._positions[gate.period, frame]
         is_inverted = opens[-1] - opens[0] >= len(opens) or len(opens) == steps - 1
         run = sorted(set(range(steps)) - set(opens)) if is_inverted else opens
         inside = (
@@ -146,9 +148,9 @@ class Control:
         )
         return ~inside if is_inverted else inside
 
-    def _position(self, period: int, unit: int) -> Value:
+    def _position(self, period: int, frame: int, unit: int) -> Value:
         """The next frame's last sample, modulo `period`, in steps of `unit`."""
-        steps, stride = period // unit, self.arrivals.frame % period // unit
+        steps, stride = period // unit, frame % period // unit
         name, frame_done = f"sample_mod{period}", self.start & self.intake.is_last_channel
         if stride == 1:
             return counter(self.m, steps, frame_done, name)[0]

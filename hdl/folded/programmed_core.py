@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import accumulate
 
 from amaranth.hdl import Const, Mux, Signal, Value
 
-from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph
+from ...fixedpoint.core.graph import INPUT, Graph
 from ..common.core import Core
 from ..common.counters import Gate
 from .control import Control
@@ -28,7 +29,8 @@ from .unit import Unit
 class ProgrammedCore(Core):
     """Works through a program for each frame, with its signals in RAM and its constants in ROM.
 
-    After reset it takes no input until it has cleared its RAMs.
+    After reset it takes no input until it has cleared its RAMs. If the graph has several outputs,
+    they leave one after another.
 
     Parameters
     ----------
@@ -38,7 +40,7 @@ class ProgrammedCore(Core):
     """
 
     def __init__(self, graph: Graph, plan: Plan) -> None:
-        super().__init__(graph)
+        super().__init__(graph, (1, 1))
         self._plan = plan
         self._control = control = Control(self, plan.arrivals, plan.hardware.chip)
         self._memories = Memories(control, (m for own in plan.memories.values() for m in own))
@@ -55,14 +57,14 @@ class ProgrammedCore(Core):
         for number, unit in enumerate(units):
             own = {port.role: word for port, word in words.items() if port.unit == number}
             unit.connect(own, self._memories.clearing)
-        self._output(graph)
+        first, last = self._outputs(graph)
         control.finish(plan.spare_blocks)
 
         period = plan.arrivals.period
         self.products = sum(len(code.tiles) for code in plan.units) / plan.arrivals.frame
         # A clock to count the word, and one to start its frame.
-        self.latency = plan.traffic.writes[OUTPUT][1] + 2
-        self.in_flight = self.latency // period + 1
+        self.latency, self.burst = first + 2, len(graph.outputs)
+        self.in_flight = (last + 2) // period + 1
 
     def _word(self, port: ReadPort) -> Signal:
         bits = max(memory.bits for memory in self._plan.memories[port])
@@ -115,22 +117,41 @@ class ProgrammedCore(Core):
         self._control.drive(is_single, is_single.name, singles)
         return is_single
 
-    def _output(self, graph: Graph) -> None:
+    def _outputs(self, graph: Graph) -> tuple[int, int]:
+        """Give the outputs in their order. Returns the clocks of the first and of the last."""
         control, plan = self._control, self._plan
-        number, clock = plan.traffic.writes[OUTPUT]
-        result, bits = self._results[number], len(self.o.payload)
-        lowest = len(result) - plan.widths[OUTPUT]
+        written = [plan.traffic.writes[name][1] for name in graph.outputs]
+        clocks = list(accumulate(written, lambda before, own: max(before + 1, own)))
+        # The last must be out before the next frame's first.
+        start = clocks[-1] + 1 - plan.arrivals.period
+        clocks = [max(clock, start + place) for place, clock in enumerate(clocks)]
+        words = {c: self._held(name, c) for name, c in zip(graph.outputs, clocks, strict=True)}
         # Where frames are shorter than the decimation, only some give an output.
         is_wanted = control.is_open_next(Gate(graph.decimation, 0, 1))
         wanted = Signal(name="is_output_wanted")
         with self.m.If(control.start):
             self.m.d.sync += wanted.eq(is_wanted)
-        is_due = control.strobe("output", [clock - 1])
+        is_due = control.strobe("output", [clock - 1 for clock in clocks])
         if graph.decimation > plan.arrivals.frame:
-            is_due &= control.of_frame(wanted, clock - 1)
+            stages = {clock - 1: control.of_frame(wanted, clock - 1) for clock in clocks}
+            is_due &= control.choose("output_stage", stages)
         self.m.d.sync += self.o.valid.eq(is_due)
-        self.m.d.comb += self.o.payload.eq(field(result, lowest, bits))
+        self.m.d.comb += self.o.payload.eq(control.choose("output_word", words))
         self.m.d.comb += self.promised.eq(control.start & is_wanted)
+        return clocks[0], clocks[-1]
+
+    def _held(self, output: str, until: int) -> Value:
+        """An output, through as many registers as keep it up to a clock of its frame."""
+        number, written = self._plan.traffic.writes[output]
+        result, bits = self._results[number], len(self.o.payload)
+        word = field(result, len(result) - self._plan.widths[output], bits)
+        for clock in range(written, until, self._plan.arrivals.period):
+            held = Signal(bits, name=f"{output}_at{clock + 1}", reset_less=True)
+            is_due = self._control.strobe(f"{held.name}_load", [clock])
+            with self.m.If(is_due):
+                self.m.d.sync += held.eq(word)
+            word = held
+        return word
 
 
 def _port_name(port: ReadPort) -> str:

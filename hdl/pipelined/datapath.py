@@ -10,7 +10,7 @@ from functools import partial
 from amaranth.hdl import Cat, Const, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 
-from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap
+from ...fixedpoint.core.graph import Graph, Node, Refresh, Sum, Tap
 from ..chips import ECP5
 from ..common.arithmetic import resized, rounded, rounded_to_odd, rounding_offset
 from ..common.core import Core
@@ -65,13 +65,13 @@ class Datapath(Core):
         self._graph, self._hardware = graph, hardware
         self._schedule = schedule = leanest_schedule(graph, hardware)
         self.m.submodules.intake = intake = Intake(
-            graph.input.bits, schedule.spacings, graph.decimation, hardware.channels
+            len(self.i.payload), schedule.spacings, graph.decimation, hardware.channels
         )
         wiring.connect(self.m, wiring.flipped(self.i), intake.i)
         self.m.d.comb += [intake.room.eq(self.room), self.promised.eq(intake.promised)]
 
         self._ticks = {stride: [tick] for stride, tick in intake.ticks.items()}
-        self._next = {INPUT: intake.sample} | {
+        self._next: dict[str, Value] = _input_words(graph, intake.sample) | {
             node.name: Signal(signed(graph.formats[node.name].bits), name=f"{node.name}_next")
             for node in graph.nodes
         }
@@ -83,7 +83,7 @@ class Datapath(Core):
             for node in group:
                 value = self._sum(node) if isinstance(node, Sum) else self._refresh(node, group)
                 self.m.d.comb += self._next[node.name].eq(value)
-        self.m.d.comb += self.o.payload.eq(self._tap(OUTPUT, 0))
+        self.m.d.comb += self.o.payload.eq(Cat(map(self._output, graph.outputs)))
         self.m.d.comb += self.o.valid.eq(self._tick(graph.decimation, schedule.latency))
         # Only now is it known which taps are read, and which products share a multiplier.
         self._add_delay_lines()
@@ -91,7 +91,14 @@ class Datapath(Core):
 
         self.products = schedule.products
         self.latency = intake.latency + schedule.latency
-        self.in_flight = (schedule.latency + 1) // schedule.spacing(OUTPUT) + 2
+        self.in_flight = (schedule.latency + 1) // schedule.spacing(graph.outputs[0]) + 2
+
+    def _output(self, name: str) -> Value:
+        """An output, at the clock in which all of them are ready."""
+        schedule = self._schedule
+        spacing, ticks = schedule.spacing(name), partial(self._tick, self._graph.decimation)
+        word = self._read(Tap(name), schedule.ready(name), in_loop=False)
+        return Timeline(self.m, ticks, spacing).at(word, schedule.latency, name)
 
     def _tick(self, stride: int, clock: int) -> Signal:
         """High while a sample of this stride is at this clock."""
@@ -132,6 +139,13 @@ class Datapath(Core):
         # The line has yet to take this window's sample, and those of the windows to come.
         windows, rest = divmod(schedule.finish[tap.source] - clock, spacing)
         return Timed(self._tap(tap.source, age - 1 - windows), clock, clock + rest)
+
+    def _read_at(self, node: Sum, tap: Tap, clock: int, in_loop: bool) -> Timed:
+        """The same, where a tap's mirror is another lane, which may be ready later."""
+        if in_loop:
+            return self._read(tap, clock, in_loop=True)
+        word = self._read(tap, self._schedule.ready(tap.source), in_loop=False)
+        return self._timeline(node).held_until(word, clock, f"{node.name}_{tap.source}")
 
     def _sum(self, node: Sum) -> Value:
         """The node's rounded result at its finishing clock."""
@@ -242,7 +256,7 @@ class Datapath(Core):
         name = f"{node.name}_{term.tap.source}_d{term.tap.delay}"
         key = node.name, term.taps, term.mirror_sign, step.read
         if key not in self._operands:
-            tap, *mirror = (self._read(tap, step.read, in_loop=in_loop) for tap in term.taps)
+            tap, *mirror = (self._read_at(node, own, step.read, in_loop) for own in term.taps)
             if mirror:
                 other = mirror[0].value
                 pair = tap.value + other if term.mirror_sign > 0 else tap.value - other
@@ -308,3 +322,12 @@ class Datapath(Core):
             if len(demand.turns) > 1:
                 ticks = (self._tick(*announcement) for announcement in demand.announcements)
                 self.m.d.comb += multiplier.announce.eq(Cat(ticks))
+
+
+def _input_words(graph: Graph, beat: Value) -> dict[str, Value]:
+    words, low = {}, 0
+    for name in graph.inputs:
+        high = low + graph.formats[name].bits
+        words[name] = beat if len(graph.inputs) == 1 else beat[low:high].as_signed()
+        low = high
+    return words

@@ -24,7 +24,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache, partial
 
-from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Sum, Tap
+from ...fixedpoint.core.graph import Graph, Node, Sum, Tap
 from ...fixedpoint.core.numbers import Rounding
 from ..common.loops import loop_groups
 from ..options import Hardware
@@ -123,7 +123,7 @@ class Schedule:
         has_gaps = hardware.channels == 1 and clocks * graph.decimation <= _LONGEST_PERIOD
         self.spacings = {s: clocks * (s if has_gaps else 1) for s in graph.strides.values()}
         self.groups = loop_groups(graph)
-        self.finish = {INPUT: 0}
+        self.finish = dict.fromkeys(graph.inputs, 0)
         self.sums: dict[str, SumSchedule] = {}
         self.products = 0.0
         self._table = TurnTable(math.lcm(*self.spacings.values()))
@@ -137,8 +137,8 @@ class Schedule:
 
     @property
     def latency(self) -> int:
-        """The clock at which the output is in its register."""
-        return self.ready(OUTPUT)
+        """The clock at which every output is in its register."""
+        return max(map(self.ready, self.graph.outputs))
 
     def ready(self, signal: str) -> int:
         """The first clock at which a signal's delay line shows the sample."""
@@ -183,7 +183,7 @@ class Schedule:
         spacing, summands = self.spacings[node.stride], []
         for piece in pieces:
             source, is_pair = piece.term.tap.source, piece.term.mirror is not None
-            read = self.ready(source)
+            read = max(self.ready(tap.source) for tap in piece.term.taps)
             first = read + is_pair
             last = first - 1 + (spacing if is_pair else self.spacing(source))
             if not piece.is_product:

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ....fixedpoint.core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Tap, Term
+from ....fixedpoint.core.graph import INPUT, Graph, Node, Refresh, Sum, Tap, Term
 from ....fixedpoint.core.numbers import Constant, Format
 from ....fixedpoint.core.numbers import tiles as ports_filled
 from ...common.counters import Gate
@@ -162,7 +162,7 @@ def frame_jobs(
     Returns
     -------
     list of Job
-        The job named `OUTPUT` gives the frame's output.
+        Those named as the graph's outputs give the frame's.
     """
     strides = {name: math.gcd(stride, frame) for name, stride in graph.strides.items()}
 
@@ -234,7 +234,7 @@ def _gated_nodes(graph: Graph) -> Iterator[tuple[Node, _GatedTerms]]:
     absorbed = {
         node.usual
         for node in refreshes
-        if node.usual in sums and node.usual != OUTPUT and readers[node.usual] == [node]
+        if node.usual in sums and node.usual not in graph.outputs and readers[node.usual] == [node]
     }
 
     def can_gate(reader: Node, source: str) -> bool:
@@ -245,7 +245,7 @@ def _gated_nodes(graph: Graph) -> Iterator[tuple[Node, _GatedTerms]]:
     zeroed = {
         node.name: node
         for node in refreshes
-        if node.fresh is None and node.usual not in absorbed and node.name != OUTPUT
+        if node.fresh is None and node.usual not in absorbed and node.name not in graph.outputs
         if all(can_gate(reader, node.name) for reader in readers[node.name])
     }
 

@@ -147,7 +147,7 @@ def _plans(
         return
     units, widths = compiled
     # A short program takes less ROM, but may leave a loop too little time.
-    period = max(*(unit.clocks for unit in units), 4)
+    period = max(*(unit.clocks for unit in units), len(graph.outputs), 4)
     while (finish := finishing_clocks(units, period, hardware.channels, latencies)) is None:
         if period == most_clocks:
             return

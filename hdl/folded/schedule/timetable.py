@@ -202,11 +202,7 @@ def _in_periods(
         return None
 
     end = max(early.values())
-    read = {source for source, _, _ in edges}
-    late = {
-        name: clock + (end - clock) // period * period * (name in read)
-        for name, clock in early.items()
-    }
+    late = {name: clock + (end - clock) // period * period for name, clock in early.items()}
     edges.sort(key=lambda edge: -early[edge[1]])
     moved = True
     while moved:
