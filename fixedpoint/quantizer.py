@@ -13,7 +13,8 @@ from ..design.core.network import Network, convolve
 from ..design.core.plan import Design
 from ..design.core.spurs import inner_path, largest_spur, spur_limit
 from ..design.core.target import Target
-from .analysis.gains import Gains, worst_gain
+from .analysis.branches import worst_gain
+from .analysis.gains import Gains
 from .analysis.impulse import Impulses, exact_impulses
 from .core.cost import Cost, cost_of
 from .core.graph import OUTPUT, Graph

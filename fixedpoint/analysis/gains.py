@@ -1,11 +1,8 @@
 """Worst-case (l1) gains between the stages of a filter, as rigorous upper bounds.
 
-Strides apart, the way from one signal to another is a time-invariant filter h, counted in ticks. A
-disturbance exists only on the first signal's stride, so each sample of the second meets just one
-polyphase branch of h. The gain is the largest sum of magnitudes over one branch.
-
-A `Sampler` is the exception, as it varies in time. A response ends there, and the gain goes on as
-the product of the gains up to it and from it.
+Strides apart, the way from one signal to another is a time-invariant filter, counted in ticks, and
+its gain is that of its largest polyphase branch. A `Sampler` is the exception, as it varies in
+time. The responses up to it and from it are therefore followed apart.
 
 The responses are computed in double precision. What that loses at a stage is itself an error
 injected there, so gains bound its effect too, and are raised by it.
@@ -27,33 +24,7 @@ from ..core.graph import INPUT, OUTPUT, Sum
 from ..lowering.cic import CicStage
 from ..lowering.mode import SLACK, Mode
 from ..lowering.stages import Sampler, Stage
-
-_EPSILON = 2.0**-53
-
-
-def worst_gain(response: Floats, source_stride: int = 1, stride: int = 1) -> float:
-    """Find the most that a filter's output can be, for an input in [-1, 1].
-
-    Parameters
-    ----------
-    response : ndarray
-        The impulse response, one value a tick.
-    source_stride, stride : int
-        The ticks between the samples of the input, and between those of the output.
-
-    Returns
-    -------
-    float
-        The largest sum of magnitudes over the polyphase branches that the output meets.
-
-    Examples
-    --------
-    >>> worst_gain(np.array([0.5, 1, -0.75])), worst_gain(np.array([0.5, 1, -0.75]), 2)
-    (2.25, 1.25)
-    """
-    sizes = np.pad(np.abs(response), (0, -len(response) % source_stride))
-    branches = sizes.reshape(-1, source_stride)[:, :: math.gcd(source_stride, stride)]
-    return float(branches.sum(axis=0).max())
+from .branches import EPSILON, fft_error, round_trip_gain, worst_gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +118,8 @@ class Gains:
         self.between = np.eye(len(self.index))
         # An error of the arithmetic falls on every tick, so it needs the gain over all branches.
         self._unstrided = np.eye(len(self.index))
+        self._uncertainty = np.zeros_like(self.between)
+        self._way_up: dict[str, Floats] = {}  # the responses from the sampler on
         self.weights: dict[str, float] = {}
         for start in reversed(self.index):
             self._measure_from(start)
@@ -177,7 +150,7 @@ class Gains:
             alive = {k: v for k, v in alive.items() if self._last_read.get(k, 0) > position}
             if arrived:
                 stage, response = self.stages[position], overlay([own for own, _ in arrived])
-                summing = len(arrived) * _EPSILON * sum(_l1(own) for own, _ in arrived)
+                summing = len(arrived) * EPSILON * sum(_l1(own) for own, _ in arrived)
                 if stage is not self.sampler:
                     alive[stage.name] = response
                 yield stage.name, response, summing + sum(error for _, error in arrived)
@@ -186,47 +159,62 @@ class Gains:
         """Fill one row of `between`. The rows of all later stages are final by now."""
         start, stride = self.index[name], self.strides[name]
         seen, whole, lost = np.zeros((3, len(self.index)))
-        # The ways out: straight to the output, and into the sampler.
-        ends: dict[str, Floats] = {}
+        sampler = self.sampler.name if self.sampler else None
+        ends: dict[str, Floats] = {}  # straight to the output, and into the sampler
         for reached, response, error in self.responses(name):
             k = self.index[reached]
+            seen[k] += worst_gain(response, stride, self.strides[reached])
             whole[k] += _l1(response)
             lost[k] = error
-            gain = worst_gain(response, stride, self.strides[reached])
-            if self.sampler and reached == self.sampler.name != name:
-                seen += gain * self.between[k]
-                whole[k + 1 :] += whole[k] * self._unstrided[k, k + 1 :]
+            if name == sampler:
+                self._way_up[reached] = response
+            if reached == OUTPUT or reached == sampler != name:
                 ends[reached] = response
-            else:
-                seen[k] += gain
-                if reached == OUTPUT:
-                    ends[reached] = response
-        uncertainty = lost @ self._unstrided
+            if reached == sampler != name:
+                whole[k + 1 :] += whole[k] * self._unstrided[k, k + 1 :]
+                for later in list(self._way_up)[1:]:
+                    # Ranges come from the input and errors count at the output. For the rest, the
+                    # errors' part in the ranges, the product of two gains is near enough.
+                    seen[self.index[later]] += (
+                        self._round_trip(response, stride, later)
+                        if name == INPUT or later == OUTPUT
+                        else seen[k] * self.between[k, self.index[later]]
+                    )
+        uncertainty = self._uncertainty[start] = lost @ self._unstrided
         self.between[start, start + 1 :] = SLACK * (seen + uncertainty)[start + 1 :]
         self._unstrided[start, start + 1 :] = SLACK * (whole + uncertainty)[start + 1 :]
+        self.weights |= self._node_weights(name, ends)
 
-        stage = self.stages[start - 1] if start else None
-        onward = float(self.between[start, -1])
+    def _round_trip(self, down: Floats, stride: int, later: str) -> float:
+        """The gain through the response `down` into the sampler, and on to a later signal."""
+        assert self.sampler is not None
+        up, period = self._way_up[later], self.sampler.stride
+        unsure = self._uncertainty[self.index[self.sampler.name], self.index[later]]
+        gain = round_trip_gain(down, period, up, stride, self.strides[later])
+        return gain + _l1(down) * float(unsure)
+
+    def _node_weights(self, name: str, ends: dict[str, Floats]) -> dict[str, float]:
+        """The `weights` of all nodes in the stage that gives the signal `name`."""
+        row = self.index[name]
+        stage, onward = self.stages[row - 1] if row else None, float(self.between[row, -1])
         if isinstance(stage, CicStage):
-            self.weights |= {node.name: math.inf for node in stage.nodes()}
-        elif not isinstance(stage, Mode):
-            self.weights[name] = onward
-        elif stage.period is None and not stage.is_exact:
-            local = stage.error_weights()
-            weight = self._around_loop(stage, ends) + local[name] * float(uncertainty[-1])
-            self.weights |= dict.fromkeys(local, SLACK * weight)
-        else:
-            self.weights |= {signal: own * onward for signal, own in stage.error_weights().items()}
-
-    def _around_loop(self, mode: Mode, ends: dict[str, Floats]) -> float:
-        """Without a refresh the whole route is time-invariant, and later stages may cancel it."""
-        loop = Path(mode.name, mode.echo, mode.section.stride, 0, mode.echo_rest)
-        total = 0.0
+            return {node.name: math.inf for node in stage.nodes()}
+        if not isinstance(stage, Mode):
+            return {name: onward}
+        local = stage.error_weights()
+        if stage.period is not None or stage.is_exact:
+            return {signal: own * onward for signal, own in local.items()}
+        # Without a refresh the loop is time-invariant, and later stages may cancel its resonance.
+        loop = Path(name, stage.echo, stage.section.stride, 0, stage.echo_rest)
+        weight = local[name] * float(self._uncertainty[row, -1])
         for end, response in ends.items():
             route, error = loop.follow(response)
-            gain = worst_gain(route, mode.stride, self.strides[end]) + error
-            total += gain * float(self.between[self.index[end], -1])
-        return total
+            weight += error * float(self._unstrided[self.index[end], -1])
+            if end == OUTPUT:
+                weight += worst_gain(route, stage.stride, self.strides[OUTPUT])
+            elif OUTPUT in self._way_up:
+                weight += self._round_trip(route, stage.stride, OUTPUT)
+        return dict.fromkeys(local, SLACK * weight)
 
 
 def _l1(values: Floats) -> float:
@@ -234,12 +222,11 @@ def _l1(values: Floats) -> float:
 
 
 def _convolution_error(response: Floats, taps: Floats, result: Floats) -> float:
-    """Bounds from Higham, "Accuracy and Stability of Numerical Algorithms", with room to spare."""
+    """A bound on the l1 error of `convolve`, which sums few taps directly and many by FFT."""
     count = int(np.count_nonzero(taps))
     if count <= SPARSE_TAPS:
-        return (count + 2) * _EPSILON * _l1(response) * _l1(taps)
-    size = len(result)
+        return (count + 2) * EPSILON * _l1(response) * _l1(taps)
     mixed = max(
         float(np.linalg.norm(response)) * _l1(taps), _l1(response) * float(np.linalg.norm(taps))
     )
-    return 32 * math.log2(2 * size) * _EPSILON * math.sqrt(size) * mixed
+    return fft_error(len(result)) * mixed

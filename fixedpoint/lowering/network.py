@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 from ...design.core.errors import BadInputError
 from ...design.core.network import (
@@ -117,17 +118,18 @@ class _Draft:
 
     def _series(self, parts: tuple[Network, ...], source: Tap) -> _Mix:
         mix: _Mix = [(1, source)]
-        for part in parts:
+        for before, part in pairwise((None, *parts)):
             if not mix:
                 break
             if isinstance(part, Downsample):
                 mix = [(1, self._append(Sampler(self._label(Sum), _terms(mix), part.period)))]
-                continue
-            # A CIC's words are wide. They are rounded before any product but a lone gain.
-            is_gain = isinstance(part, Fir) and len(part.taps) == 1
-            is_ready = len(mix) == 1 and mix[0][0] == 1
-            is_ready &= is_gain or mix[0][1].source not in self._cics
-            mix = self.add(part, mix[0][1] if is_ready else self._sum(mix))
+            elif isinstance(before, Cic) and isinstance(part, Fir) and len(part.taps) == 1:
+                # The gain that takes a CIC's own away shares the rounding of its wide words.
+                mix = [(own * v, late) for own, tap in mix for v, late in self.add(part, tap)]
+            elif len(mix) == 1 and mix[0][0] == 1 and mix[0][1].source not in self._cics:
+                mix = self.add(part, mix[0][1])
+            else:
+                mix = self.add(part, self._sum(mix))
         return mix
 
     def _branch(self, part: Network, source: Tap) -> _Mix:

@@ -92,9 +92,9 @@ def direct_cost(
     """
     # Each output takes the taps of one phase, so only those can share a product.
     places = np.flatnonzero(taps)
-    alike, counts = np.unique(
-        np.abs(taps[places]) + 1j * (places % interpolation), return_counts=True
-    )
+    # A resampler has no pre-adders at all.
+    phases = places if min(interpolation, decimation) > 1 else places % interpolation
+    alike, counts = np.unique(np.abs(taps[places]) + 1j * phases, return_counts=True)
     sizes = alike.real
     mantissas = np.frexp(sizes)[0]
     ports = (mantissas != 0.5) + sum(np.ldexp(mantissas, TILE * k) % 1 != 0 for k in (1, 2, 3))
@@ -115,7 +115,7 @@ def direct_cost(
     ]
     return Cost(
         float(dsp18.sum() + savings[stay_wide].sum()) / decimation,
-        (lead + int(places.max(initial=0))) // interpolation * precision.input_bits,
+        (lead + int(places.max(initial=0))) // interpolation * precision.input.bits,
         float(products[dsp18 > 0].sum()) / decimation,
         max(int(counts.sum()) - interpolation, 0) / decimation,
     )
