@@ -1,6 +1,5 @@
 """Whole filters that change their rate, against SciPy and exact arithmetic."""
 
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -11,8 +10,6 @@ from scipy import signal
 from fewtaps.design.core.arrays import overlay
 from fewtaps.sim import Model
 from fewtaps.sim.model.convolution import ideal_output
-
-quantized_for = cache(random_rate_quantized)
 
 
 def resample(x, h, up, down):
@@ -44,7 +41,7 @@ def hard_port_words(quantized):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_random_rate_changes_keep_the_promise(seed):
-    quantized = quantized_for(seed)
+    quantized = random_rate_quantized(seed)
     words = hard_port_words(quantized)
     wanted = promised(quantized, words)
     error = np.abs(Model(quantized.graph).run(words) - wanted).max()
@@ -56,7 +53,7 @@ def test_random_rate_changes_keep_the_promise(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_impulse_response_is_the_network_s(seed):
-    quantized = quantized_for(seed)
+    quantized = random_rate_quantized(seed)
     difference = overlay([quantized.impulse, -quantized.design.network.impulse()])
     assert np.abs(difference).sum() <= 0.02 * quantized.graph.output.lsb
     assert quantized.float_error_bound_lsb <= quantized.error_bound_lsb + 0.1
@@ -64,7 +61,7 @@ def test_the_impulse_response_is_the_network_s(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_model_gives_the_exact_words_in_any_pieces(seed):
-    graph = quantized_for(seed).graph
+    graph = random_rate_quantized(seed).graph
     words, model = random_port_words(graph, 120 // graph.interpolation + 30), Model(graph)
     cuts, got = [0, 1, 1, 2, 9, 20, 21, len(words)], []
     for start, stop in pairwise(cuts):
@@ -75,7 +72,7 @@ def test_the_model_gives_the_exact_words_in_any_pieces(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_graphs_have_the_shape_that_hardware_needs(seed):
-    graph = quantized_for(seed).graph
+    graph = random_rate_quantized(seed).graph
     for node in graph.sums():
         sources = {tap.source for tap in node.taps}
         for term in node.terms:

@@ -1,6 +1,7 @@
 """Random small graphs with every kind of node, and an exact reference for any graph."""
 
 from fractions import Fraction
+from functools import cache
 from math import floor, gcd
 
 import numpy as np
@@ -47,6 +48,7 @@ def random_network(rng, depth=2):
     return Series(parts) if rng.random() < 0.5 else Parallel(parts)
 
 
+@cache
 def random_quantized(seed):
     rng = np.random.default_rng(seed)
     precision = Precision(
@@ -125,6 +127,7 @@ def random_rate_network(rng, kind):
     return Parallel((Fir([rng.choice([1, 0.75])], delay=int(rng.integers(0, 60))), inner)), 1, 1
 
 
+@cache
 def random_rate_quantized(seed, kind=None, input_format=None):
     """A filter that changes its rate. The seeds take `RATE_KINDS` in turn, unless one is named."""
     rng = np.random.default_rng([seed, 1])
