@@ -34,7 +34,7 @@ class CoreChoice:
     Attributes
     ----------
     kind : str
-        "pipelined", "FIR" or "programmed".
+        "pipelined", "FIR", "programmed" or "polyphase".
     reason : str
         Why it is that kind, as a clause for a summary.
     multipliers : int
@@ -72,8 +72,28 @@ def choose_core(graph: Graph, hardware: Hardware) -> CoreChoice:
     return CoreChoice("pipelined", reason, multipliers, partial(Datapath, graph, hardware))
 
 
+def why_pipelined(graph: Graph) -> str:
+    """Why no folded core can compute a graph, whatever its clocks.
+
+    Parameters
+    ----------
+    graph : Graph
+
+    Returns
+    -------
+    str
+        A clause for a summary. Empty if one can.
+    """
+    if len(graph.inputs) > 1:
+        return f"it takes {len(graph.inputs)} words at a time"
+    # A folded core aligns words by their ranges, and these sums overflow theirs on purpose.
+    return "a CIC filter only adds" if any(node.wraps for node in graph.sums()) else ""
+
+
 def _folded(graph: Graph, hardware: Hardware) -> tuple[CoreChoice | None, str]:
     """The better folded core, or else None and the reason."""
+    if reason := why_pipelined(graph):
+        return None, reason
     clocks = hardware.clocks_per_sample * graph.decimation
     plenty = f"there are {clocks:,} clocks for each output"
     fir = None

@@ -32,7 +32,7 @@ class Tap:
 class Term:
     """constant * (tap + mirror_sign * mirror): one product, behind a pre-adder if it has a mirror.
 
-    Both taps read one signal. The operand loses its `dropped` lowest bits on the way into the
+    Both taps read one signal, or two of its lanes. The operand loses its `dropped` lowest bits on the way into the
     multiplier, rounded to odd: the lowest bit kept is set if any dropped bit was. That needs no
     adder, has no bias and leaves zero at zero.
     """

@@ -79,10 +79,18 @@ def to_verilog(
     if device := stream_filter.hardware.device:
         notes.append(f"Written for {device}. For another family of chips, build it again.")
     lines = [f"// {comment(line)}".rstrip() for line in notes]
-    capacity = len(inventory.multipliers) * stream_filter.hardware.clocks_per_sample
-    use = stream_filter.core.products / capacity if capacity else 0.0
-    text, choice = "\n".join([*lines, "", modules]), stream_filter.choice
-    return Verilog(text, stream_filter.latency, inventory, use, choice.kind, choice.reason)
+    busy = sum(own.core.products * own.subfilter.beats_a_clock for own in stream_filter.cores)
+    use = busy / len(inventory.multipliers) if inventory.multipliers else 0.0
+    text = "\n".join([*lines, "", modules])
+    return Verilog(text, stream_filter.latency, inventory, use, *_kind_and_reason(stream_filter))
+
+
+def _kind_and_reason(stream_filter: StreamFilter) -> tuple[str, str]:
+    first, *others = cores = stream_filter.cores
+    if not others:
+        return first.choice.kind, first.choice.reason
+    parts = "; ".join(f"{own.choice.kind} up to {own.subfilter.signal}" for own in cores)
+    return "chained", f"its stages run at different rates ({parts})"
 
 
 @contextmanager

@@ -119,9 +119,7 @@ class Schedule:
 
     def __init__(self, graph: Graph, hardware: Hardware, clocks: int, digits: int = 1) -> None:
         self.graph, self.hardware, self._digits = graph, hardware, digits
-        # Channels bring a slow signal's samples in bursts, which leaves no regular gaps to use.
-        has_gaps = hardware.channels == 1 and clocks * graph.decimation <= _LONGEST_PERIOD
-        self.spacings = {s: clocks * (s if has_gaps else 1) for s in graph.strides.values()}
+        self.spacings = spacings_of(graph, replace(hardware, clocks_per_sample=clocks))
         self.groups = loop_groups(graph)
         self.finish = dict.fromkeys(graph.inputs, 0)
         self.sums: dict[str, SumSchedule] = {}
@@ -250,6 +248,25 @@ class Schedule:
                 _loop_wire(piece, max(known(piece), start), finish, spacing) for piece in wired
             ]
         return placed
+
+
+def spacings_of(graph: Graph, hardware: Hardware) -> dict[int, int]:
+    """The clocks over which a pipeline can spread each word's work.
+
+    Parameters
+    ----------
+    graph : Graph
+    hardware : Hardware
+
+    Returns
+    -------
+    dict
+        For each stride, the fewest clocks between two words.
+    """
+    clocks = min(hardware.clocks_per_sample, _MOST_CLOCKS)
+    # Channels bring a slow signal's samples in bursts, which leaves no regular gaps to use.
+    has_gaps = hardware.channels == 1 and clocks * graph.decimation <= _LONGEST_PERIOD
+    return {stride: clocks * (stride if has_gaps else 1) for stride in graph.strides.values()}
 
 
 def leanest_schedule(graph: Graph, hardware: Hardware) -> Schedule:

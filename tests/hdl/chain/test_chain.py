@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from graphs import random_port_words, random_quantized, random_rate_quantized
+from port_bench import run_ports
+from streams import run_component
+
+from fewtaps.hdl import Hardware, StreamFilter
+from fewtaps.sim import Model
+
+
+def random_case(seed):
+    """A graph, at one rate for every sixth seed, and any lanes, channels and clocks."""
+    dice = np.random.default_rng(seed)
+    graph = (random_quantized(seed) if seed % 6 == 0 else random_rate_quantized(seed)).graph
+    lanes, channels = dice.choice(
+        [(1, 1)] * 6 + [(1, 2), (1, 3), (2, 1), (3, 1), (4, 1), (2, 2), (4, 2), (2, 4)]
+    ).tolist()
+    least = -(-graph.interpolation // graph.decimation)
+    clocks = int(dice.choice([1, 2, least, least, 3 * least, 20, 45]))
+    return graph, Hardware(clocks_per_sample=clocks, lanes=lanes, channels=channels)
+
+
+def check_ports(graph, hardware, folder, seed=0):
+    samples = hardware.lanes * (2400 // (hardware.clocks_per_sample + 9) // hardware.channels + 1)
+    words = random_port_words(graph, (samples, hardware.channels), seed)
+    expected = Model(graph).run(words).ravel().tolist()
+    lanes = hardware.output_lanes(graph.interpolation, graph.decimation)
+    steady, stalled = run_ports(graph, hardware, words, folder)
+    # Every full beat comes without further input, and nothing else does.
+    assert steady.words == expected[: len(expected) // lanes * lanes]
+    assert stalled.words == steady.words
+    due = steady.taken_at[0] + hardware.clocks_per_sample * np.arange(len(steady.taken_at))
+    assert (steady.taken_at - due).max() < hardware.clocks_per_sample
+    if hardware.channels > 1:
+        ends = lanes * np.arange(1, len(stalled.lasts) + 1)
+        assert stalled.lasts == (ends % hardware.channels == 0).tolist()
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize("seed", range(36))
+def test_the_verilog_gives_the_models_words_and_keeps_its_rate(seed, tmp_path):
+    check_ports(*random_case(seed), tmp_path, seed)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_component_gives_the_models_words_for_each_kind_of_rate_change(seed):
+    graph = random_rate_quantized(seed).graph
+    hardware = Hardware(clocks_per_sample=-(-graph.interpolation // graph.decimation))
+    words = random_port_words(graph, 61, seed)
+    expected = Model(graph).run(words).tolist()
+    got, _, _ = run_component(StreamFilter(graph, hardware), words, len(expected), stalls=0.2)
+    assert got == expected
