@@ -175,7 +175,10 @@ class _Search:
         context = SearchContext(self.problem, self.request, most_delay, self.plans)
         usable = (own for own in structures() if own.is_polyphase or not self._needs_polyphase())
         every = [own for structure in usable for own in structure.realizations(context)]
-        methods = [RECURSIONS, FITTED, *self.problem.methods, *(own.method for own in every)]
+        # What follows the rates comes first, as its result spares the design of most others.
+        polyphase = [own.name for own in structures() if own.is_polyphase]
+        methods = [own.method for own in every if own.structure in polyphase]
+        methods += [RECURSIONS, FITTED, *self.problem.methods, *(own.method for own in every)]
         return sorted(every, key=lambda own: (own.method == DIRECT, methods.index(own.method)))
 
     def _needs_polyphase(self) -> bool:

@@ -17,7 +17,7 @@ from ...design.reduction.fir_to_iir import least_order
 Prototypes = Mapping[str, Callable[[], Prototype]]
 """For each method, a function that runs it."""
 
-DIRECT, FITTED, RECURSIONS = "direct", "fitted", "recursions"
+DIRECT, FITTED, RECURSIONS, CONVENTIONAL = "direct", "fitted", "recursions", "conventional"
 """The methods that work from the target alone, without a prototype."""
 
 
