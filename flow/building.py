@@ -146,7 +146,7 @@ class Filter:
         return folder_files(
             stored,
             self.verilog(),
-            impulse_files(self.impulse),
+            impulse_files(self.impulse, self.quantized.inner_path),
             report=self.report,
             datasheet=datasheet(self.report, self._choice.winner, hardware, spec_lines(spec)),
             parts={part: other._files() for part, other in self.others.items()},

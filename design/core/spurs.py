@@ -53,6 +53,24 @@ def largest_spur(down: Floats, period: int, up: Floats) -> float:
     float
         The peak of |D(f)| |U(f + m / period)| / period, over f and 0 < m < period.
     """
+    return _BETWEEN_POINTS * float(spur_levels(down, period, up).max())
+
+
+def spur_levels(down: Floats, period: int, up: Floats) -> Floats:
+    """Find the strongest spur that passes through each frequency of the inner rate.
+
+    Parameters
+    ----------
+    down, up : ndarray
+        The impulse responses before and after the rate drops.
+    period : int
+        One sample in this many is kept between them; at least 2.
+
+    Returns
+    -------
+    ndarray
+        For a tone of amplitude 1, at even steps from 0 up to the inner rate.
+    """
     least = max(_POINTS_A_TAP * max(len(down), len(up)) // period, 1024)
     size = period * scipy.fft.next_fast_len(least, real=True)
 
@@ -66,7 +84,7 @@ def largest_spur(down: Floats, period: int, up: Floats) -> float:
     first, own = after[strongest, columns], before[strongest, columns]
     after[strongest, columns] = before[strongest, columns] = 0
     spurs = np.maximum(first * before.max(axis=0), own * after.max(axis=0))
-    return _BETWEEN_POINTS * float(spurs.max()) / period
+    return np.asarray(spurs / period)
 
 
 def spur_usage(network: Network, target: Target) -> float:

@@ -95,12 +95,15 @@ def design(
 ) -> None:
     """Print the float design: poles, weights, factor counts and lengths."""
     from ..building import design_filter
+    from ..report.chain import float_stages
     from ..report.figures import float_design
     from ..report.summary import design_summary
     from ..spec.document import Spec
 
     found = design_filter(Spec.load(path).changed(structure=structure), progress=tell)
     record = float_design(found.design, found.graph.interpolation)
+    if found.design.stages:
+        record["stages"] = float_stages(found.design, with_taps=True)
     others = {part: float_design(other.design) for part, other in found.others.items()}
     if as_json:
         print(json.dumps({"name": found.spec.name} | record | others, indent=1))

@@ -17,9 +17,17 @@ from .ownership import earlier_files
 from .replacing import replace_files
 
 
-def impulse_files(impulse: Floats) -> dict[str, str]:
-    """The impulse response as text, and in the formats of vendors' FIR compilers."""
-    files = {"impulse.txt": "".join(f"{value!r}\n" for value in impulse.tolist())}
+def impulse_files(
+    impulse: Floats, inner_path: tuple[Floats, int, Floats] | None = None
+) -> dict[str, str]:
+    """The impulse response as text and for vendors' FIR compilers, and any inner path's two."""
+    responses = {"impulse.txt": impulse}
+    if inner_path:
+        responses["impulse_down.txt"], _, responses["impulse_up.txt"] = inner_path
+    files = {
+        name: "".join(f"{value!r}\n" for value in response.tolist())
+        for name, response in responses.items()
+    }
     if impulse.any():
         exports = {"coe": coe_text, "mif": mif_text, "csv": csv_text}
         files |= {f"impulse.{suffix}": text(impulse) for suffix, text in exports.items()}

@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
-from ...design.core.arrays import Floats
 from ...design.core.mask import Mask
 from ...design.core.spectrum import grid_size, response_grid
-from ...design.core.spurs import inner_path
+from ...design.core.spurs import largest_spur
+from ...design.structures.multistage import estimated_tiles
+from ...fixedpoint.analysis.gains import worst_gain
 from ...fixedpoint.noise import predicted_noise_lsb
 from ...hdl.export.verilog import Verilog
 from ..search.candidate import Candidate
 from ..search.choice import Choice
 from ..search.problem import Problem
+from ..search.structures.multistage import chain_request
 from ..spec.document import Spec
+from .chain import built_stages
 from .figures import Record, float_design, mode_table, register_table, whole_if_possible
 from .hardware import hardware_figures
 from .tolerance_cost import tolerance_cost
+
+_WORTH_SUGGESTING, _FEW_TILES = 0.6, 6
+"""`multirate` is suggested if its estimate is below this share, of more than these tiles."""
 
 
 def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) -> Record:
@@ -50,7 +56,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "structure": quantized.design.structure,
         **hardware_figures(graph, hardware, verilog),
         "sample_rate": spec.sample_rate,
-        "inner_decimation": path[1] if (path := inner_path(quantized.design.network)) else 1,
+        "inner_decimation": quantized.inner_decimation,
         "gain": spec.filter.gain,
         "lookahead": _lookahead(spec, winner),
         "delay_samples": whole_if_possible(winner.delay),
@@ -60,7 +66,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "float_error_bound_lsb": quantized.float_error_bound_lsb,
         "rms_noise_lsb": predicted_noise_lsb(quantized),
         "limit_cycle_lsb": quantized.limit_cycle_lsb,
-        "worst_case_gain": _worst_case_gain(quantized.impulse, graph.interpolation),
+        "worst_case_gain": worst_gain(quantized.impulse, graph.interpolation),
         "multiplies_per_sample": cost.multiplies_per_sample,
         "additions_per_sample": cost.additions_per_sample,
         "dsp18_per_sample": cost.dsp18_per_sample,
@@ -69,7 +75,10 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "response": _response(winner, problem, is_given=spec.filter.kind == "file"),
         "direct_fir": asdict(choice.baseline)
         | {"memory_bits": choice.baseline.memory_bits * hardware.channels},
+        "conventional_chain": _conventional(choice, hardware.channels),
+        "multirate_estimate": _multirate_estimate(spec, problem, winner),
         "search": _search(choice),
+        "stages": built_stages(quantized),
         "design": design,
         "modes": mode_table(quantized),
         "registers": register_table(quantized),
@@ -77,9 +86,32 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
     }
 
 
-def _worst_case_gain(impulse: Floats, interpolation: int) -> float:
-    """An output sample meets only every L-th tap."""
-    return float(np.bincount(np.arange(len(impulse)) % interpolation, np.abs(impulse)).max())
+def _conventional(choice: Choice, channels: int) -> Record | None:
+    """The figures of the best chain that has only CIC, halfband and FIR stages."""
+    if (chain := choice.conventional) is None:
+        return None
+    cost = chain.quantized.cost
+    return {
+        "stages": chain.quantized.design.note,
+        "is_chosen": chain is choice.winner,
+        "multiplies_per_sample": cost.multiplies_per_sample,
+        "dsp18_per_sample": cost.dsp18_per_sample,
+        "memory_bits": cost.memory_bits * channels,
+        "delay_samples": whole_if_possible(chain.delay),
+    }
+
+
+def _multirate_estimate(spec: Spec, problem: Problem, winner: Candidate) -> float | None:
+    """About the tiles that `multirate = true` would take, if that is far fewer."""
+    request, tiles = spec.request(), winner.quantized.cost.dsp18_per_sample
+    is_one_rate = request.interpolation == request.decimation and not request.multirate
+    if not is_one_rate or tiles <= _FEW_TILES or not problem.allows_chains:
+        return None
+    chain = replace(chain_request(problem, request), multirate=True)
+    if problem.is_causal and request.max_delay is None:  # any chain would be late
+        return None
+    estimate = estimated_tiles(problem.target, chain)
+    return estimate if estimate and estimate < _WORTH_SUGGESTING * tiles else None
 
 
 def _lookahead(spec: Spec, winner: Candidate) -> Record:
@@ -106,6 +138,8 @@ def _response(winner: Candidate, problem: Problem, *, is_given: bool) -> Record:
         "float_usage": quantized.design.usage(target),
         "peak_gain": float(gains.max()),
     }
+    if path := quantized.inner_path:
+        record["spur_db"] = -20 * math.log10(largest_spur(*path) / problem.gain or 1e-300)
     if not isinstance(target, Mask):
         added = whole_if_possible(round(delay - target.delay) / interpolation)
         return record | {

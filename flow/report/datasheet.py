@@ -13,13 +13,15 @@ from ...hdl.export.templating import render
 from ...hdl.options import Hardware
 from ..search.candidate import Candidate
 from . import summary
-from .diagram import diagram
+from .diagram import design_diagram
 from .figures import Record
 from .plots import Plots, svg_text
 
 # A datasheet beside a design.json of format 1 has its estimates under "Cost", and no "Hardware".
 _HARDWARE_HEADING = re.compile("<h2>(?:Hardware|Ports and timing)</h2>")
 _FORMAT_1_ESTIMATES = re.compile(r"<p>At [\d,]+ clocks? a sample .*?</table>\n", re.DOTALL)
+
+_RATE_KEYS = ("interpolation", "decimation", "inner_decimation")
 
 
 def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines: list[str]) -> str:
@@ -47,10 +49,14 @@ def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines:
         "passband": plots.passband(),
         "group delay": plots.group_delay(),
         "impulse response": plots.impulse(),
-        "poles and zeros": plots.poles_and_zeros(),
     }
-    if plots.has_poles:
-        figures["crowded poles"] = plots.poles_and_zeros(close_up=True)
+    if changes_rate := max(report[key] for key in _RATE_KEYS) > 1:
+        figures["aliases or images"] = plots.folding()
+    # A chain's poles belong to one stage's rate, and its zeros to all.
+    if not report["stages"]:
+        figures["poles and zeros"] = plots.poles_and_zeros()
+        if plots.has_poles:
+            figures["crowded poles"] = plots.poles_and_zeros(close_up=True)
     design = render(
         __file__,
         "report.html.j2",
@@ -58,7 +64,9 @@ def datasheet(report: Record, winner: Candidate, hardware: Hardware, spec_lines:
         summary=summary,
         figure=summary.figure,
         plots=[(name, _data_address(figure)) for name, figure in figures.items()],
-        diagram=diagram(winner.quantized.design.network),
+        changes_rate=changes_rate,
+        stages_plot=report["stages"] and _data_address(plots.stages()),
+        diagram=design_diagram(winner.quantized.design, report),
     )
     return design + _hardware_sections(report, winner.quantized.graph, hardware, spec_lines)
 

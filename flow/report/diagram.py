@@ -7,6 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...design.core.network import Cic, Downsample, Fir, Network, Parallel, Series
+from ...design.core.plan import Design
+from .chain import rate_text, stage_name
+from .figures import Record
+from .summary import figure
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,43 @@ class Box:
     kind: str
     lines: tuple[str, ...] = ()
     parts: tuple[Box, ...] = ()
+
+
+def design_diagram(design: Design, report: Record) -> Box:
+    """Lay out a built design: a chain stage by stage, and any other as `diagram` does.
+
+    Parameters
+    ----------
+    design : Design
+        The float design.
+    report : dict
+        What report.json holds, for the rates, widths and costs.
+
+    Returns
+    -------
+    Box
+        The outermost box. In a chain, a box of the kind "signal" stands between each two stages.
+    """
+    if not design.stages:
+        return diagram(design.network)
+
+    def signal(bits: int, rate: float) -> Box:
+        return Box(
+            "signal", (rate_text(rate, report["sample_rate"]), f"{bits} bit{'s' * (bits > 1)}")
+        )
+
+    boxes = [signal(report["input"]["bits"], 1)]
+    for stage in report["stages"]:
+        changes = (("up", stage["interpolation"]), ("down", stage["decimation"]))
+        change = ", ".join(f"{way} by {factor:,}" for way, factor in changes if factor > 1)
+        tiles = f"{figure(stage['dsp18_per_sample'], 3)} tiles"
+        style = "mode" if stage["kind"] in ("tiir", "iir") else "chain"
+        boxes.append(Box(style, (stage_name(stage), change, tiles)))
+        boxes.append(signal(stage["output_bits"], stage["output_rate"]))
+    chain = Box("series", parts=tuple(boxes))
+    if isinstance(design.network, Parallel):
+        return Box("parallel", parts=(diagram(design.network.parts[0]), chain))
+    return chain
 
 
 def diagram(network: Network) -> Box:

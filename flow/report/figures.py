@@ -58,7 +58,8 @@ def float_design(design: Design, interpolation: int = 1) -> Record:
         "delay_samples": whole_if_possible(design.delay / interpolation),
         "poles": poles,
     }
-    if all(isinstance(section, Fir) for section in sections(design.network)):
+    is_one_rate = not design.stages and interpolation == 1
+    if is_one_rate and all(isinstance(section, Fir) for section in sections(design.network)):
         record["operations"] = operation_counts(design.network)._asdict()
     if isinstance(design.network, Fir):
         record["taps"] = design.network.impulse().tolist()
@@ -99,14 +100,15 @@ def mode_table(quantized: Quantized) -> list[Record]:
 
 def _mode(mode: Mode, quantized: Quantized) -> Record:
     graph, section = quantized.graph, mode.section
+    step = section.stride / graph.interpolation  # input samples to one step of the recursion
     pole, state = section.poles[np.argmax(np.abs(section.poles))], graph.formats[mode.name]
     shares = [v for name, v in quantized.sizing.shares.items() if name.startswith(f"{mode.label}_")]
     record = {
         "name": mode.label,
         "radius": section.radius,
-        "frequency": float(abs(np.angle(pole)) / (2 * np.pi * section.stride)),
-        "length": section.length and int(section.length * section.stride),
-        "refresh_period": mode.period and int(mode.period * section.stride),
+        "frequency": float(abs(np.angle(pole)) / (2 * np.pi * step)),
+        "length": section.length and whole_if_possible(section.length * step),
+        "refresh_period": mode.period and whole_if_possible(mode.period * step),
         "is_exact": bool(mode.is_exact),
         "state_bits": state.bits,
         "error_bound_lsb": math.fsum(shares),
@@ -119,7 +121,7 @@ def _mode(mode: Mode, quantized: Quantized) -> Record:
     weight = float(np.abs(mode.kernel).max() * onward)
     if not mode.on_circle and 0 < section.radius != 1 and weight:
         decay = (min(section.radius, 1 / section.radius), weight, graph.output.lsb)
-        record["significant_length"] = mode_figures.significant_length(*decay) * section.stride
+        record["significant_length"] = mode_figures.significant_length(*decay) * step
         record["precision_floor_db"] = mode_figures.precision_floor_db(*decay)
     if mode.period and onward:
 
@@ -130,7 +132,7 @@ def _mode(mode: Mode, quantized: Quantized) -> Record:
         # (40) is for errors that grow for two lengths, as those of the auxiliary copy do. The
         # state's are replaced after one, which is why it is the narrower.
         safe = min(safe_length(mode.signal("aux", 0)), 2 * safe_length(mode.name))
-        record["longest_safe_length"] = safe * section.stride
+        record["longest_safe_length"] = safe * step
     return record
 
 

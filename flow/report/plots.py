@@ -13,13 +13,14 @@ from matplotlib.ticker import EngFormatter
 from scipy import fft
 
 from ...design.core.arrays import Complexes, Floats
+from ...design.core.errors import BadInputError
 from ...design.core.mask import NYQUIST, Mask
 from ...design.core.network import Fir, sections
 from ...design.core.spectrum import grid_size, response_grid
 from ..search.candidate import Candidate
+from .drawing import CURVE, LIMIT, decibels, envelope, new_figure
+from .rate_plots import folding_figure, stages_figure
 
-_CURVE, _LIMIT = "#1f5fa8", "#c23b22"
-_COLUMNS = 900
 _MOST_ROOTS = 600
 # The pole plot's width over its height, and half of its height in the whole view.
 _ASPECT, _WHOLE_REACH = 1.76, 1.25
@@ -42,7 +43,7 @@ class Plots:
 
     def __init__(self, candidate: Candidate, sample_rate: float | None) -> None:
         self._quantized, self._target = candidate.quantized, candidate.target
-        self._rate = sample_rate
+        self._candidate, self._rate = candidate, sample_rate
         self._impulse, self._interpolation = candidate.response, self._quantized.graph.interpolation
         self._size = max(grid_size(len(self._impulse), fine=False), 1 << 16)
         if not isinstance(self._target, Mask):
@@ -53,15 +54,15 @@ class Plots:
     def response(self) -> Figure:
         """The gain in decibels, over the mask."""
         figure, axes = self._frame("Gain, dB")
-        gain = _decibels(np.abs(self._response))
+        gain = decibels(np.abs(self._response))
         self._curve(axes, self._frequencies, gain)
         if isinstance(self._target, Mask):
             bands = self._target.bands
             for band in bands:
                 self._limit(
-                    axes, band.low, band.high, _decibels(np.array(band.gain + band.deviation))
+                    axes, band.low, band.high, decibels(np.array(band.gain + band.deviation))
                 )
-            floor = min(float(_decibels(np.array(band.gain + band.deviation))) for band in bands)
+            floor = min(float(decibels(np.array(band.gain + band.deviation))) for band in bands)
             if (last := bands[-1].low) < 0.01:
                 axes.set_xscale("log")
                 axes.set_xlim(
@@ -70,7 +71,7 @@ class Plots:
                 self._label(axes)
         else:
             floor = max(
-                float(np.percentile(gain, 5)), float(_decibels(np.array(self._target.tolerance)))
+                float(np.percentile(gain, 5)), float(decibels(np.array(self._target.tolerance)))
             )
         axes.set_ylim(max(floor - 25, gain.min() - 3), gain.max() + 5)
         return figure
@@ -125,15 +126,38 @@ class Plots:
 
     def impulse(self) -> Figure:
         """The impulse response."""
-        figure, axes = _figure("Impulse response")
+        figure, axes = new_figure("Impulse response")
         impulse = self._quantized.impulse
-        times, values = _envelope(np.arange(len(impulse)) / self._interpolation, impulse)
-        axes.plot(
-            times, values, color=_CURVE, linewidth=0.8, marker="." if len(values) < 80 else ""
-        )
+        times, values = envelope(np.arange(len(impulse)) / self._interpolation, impulse)
+        axes.plot(times, values, color=CURVE, linewidth=0.8, marker="." if len(values) < 80 else "")
         axes.set_xlabel("Input sample" if self._interpolation > 1 else "Sample")
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
         return figure
+
+    def folding(self) -> Figure:
+        """The strongest alias, image or spur at each frequency of the lowest rate.
+
+        Raises
+        ------
+        BadInputError
+            If the filter has only one rate.
+        """
+        graph = self._quantized.graph
+        if max(graph.interpolation, graph.decimation, self._quantized.inner_decimation) == 1:
+            raise BadInputError("a filter with only one rate has no aliases or images to plot")
+        return folding_figure(self._candidate, self._rate)
+
+    def stages(self) -> Figure:
+        """The gain of each stage of a chain at its own rate, over the bands that it must remove.
+
+        Raises
+        ------
+        BadInputError
+            If the filter is no chain.
+        """
+        if not self._quantized.design.stages:
+            raise BadInputError("only the structure multistage has stages to plot")
+        return stages_figure(self._candidate, self._rate)
 
     def poles_and_zeros(self, *, close_up: bool = False) -> Figure:
         """The float design's poles, and the zeros of the response as quantized.
@@ -148,7 +172,7 @@ class Plots:
         -------
         matplotlib.figure.Figure
         """
-        figure, axes = _figure(
+        figure, axes = new_figure(
             "The framed poles, close up" if close_up else "Poles (x) and zeros (o)"
         )
         poles = self._poles()
@@ -164,7 +188,7 @@ class Plots:
         turn = np.angle(centre) + min(np.pi, 4 * reach) * np.linspace(-1, 1, 361)
         axes.plot(np.cos(turn), np.sin(turn), color="0.6", linewidth=0.7)
         zeros = self._zeros(centre, 2.1 * reach)
-        for roots, marker, colour in ((zeros, "o", _CURVE), (poles, "x", _LIMIT)):
+        for roots, marker, colour in ((zeros, "o", CURVE), (poles, "x", LIMIT)):
             both, size_points = np.r_[roots, roots.conj()], 6 if close_up else 4
             axes.plot(both.real, both.imag, marker, color=colour, fillstyle="none", ms=size_points)
         axes.set(
@@ -212,7 +236,7 @@ class Plots:
         return cycles * (self._rate or 1)
 
     def _frame(self, title: str) -> tuple[Figure, Axes]:
-        figure, axes = _figure(title)
+        figure, axes = new_figure(title)
         axes.set_xlim(0, self._hertz(NYQUIST))
         self._label(axes)
         return figure, axes
@@ -223,12 +247,12 @@ class Plots:
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
 
     def _curve(self, axes: Axes, frequencies: Floats, values: Floats) -> None:
-        x, y = _envelope(frequencies, values)
-        axes.plot(x * self._hertz(1), y, color=_CURVE, linewidth=0.8)
+        x, y = envelope(frequencies, values)
+        axes.plot(x * self._hertz(1), y, color=CURVE, linewidth=0.8)
 
     def _limit(self, axes: Axes, low: float, high: float, level: float | Floats) -> None:
         axes.plot(
-            [self._hertz(low), self._hertz(high)], np.full(2, level), color=_LIMIT, linewidth=1.2
+            [self._hertz(low), self._hertz(high)], np.full(2, level), color=LIMIT, linewidth=1.2
         )
 
 
@@ -265,26 +289,3 @@ def _crowded_place(poles: Complexes) -> tuple[complex, float]:
     low, high = (complex(f(shown.real), f(shown.imag)) for f in (np.min, np.max))
     reach = 0.65 * max((high - low).real / _ASPECT, (high - low).imag)
     return (low + high) / 2, reach if reach > 1e-9 else _CROWDED / 2
-
-
-def _figure(title: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(5.6, 3.2))
-    figure.subplots_adjust(left=0.14, right=0.96, bottom=0.16, top=0.9)
-    axes = figure.add_subplot()
-    axes.set_title(title, loc="left", fontsize=11)
-    axes.grid(color="0.9")
-    return figure, axes
-
-
-def _decibels(gain: Floats) -> Floats:
-    return np.asarray(20 * np.log10(np.maximum(gain, 1e-15)))
-
-
-def _envelope(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Few points that draw the same picture, on a linear or a logarithmic axis."""
-    if len(x) <= 4 * _COLUMNS:
-        return x, y
-    steps = np.r_[np.linspace(0, len(x) - 1, _COLUMNS), np.geomspace(1, len(x) - 1, _COLUMNS // 2)]
-    starts = np.unique(steps.astype(int))
-    extremes = np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)])
-    return np.repeat(x[starts], 2), extremes.ravel()

@@ -9,6 +9,7 @@ from ...design.core.found_bands import SMOOTH_PASSBAND_DB, SMOOTH_STOPBAND_DB
 from ...hdl.chips import ECP5, RESOURCES
 from ...hdl.options import Hardware
 from ...hdl.pipelined.speed import fastest_clock_hz
+from .chain import rate_text, stage_name
 from .figures import Record
 from .tolerance_cost import NOTABLE_LOSS_DB
 
@@ -93,6 +94,8 @@ def verdicts(report: Record) -> list[str]:
                 -20 * math.log10(worst[k] or 1e-300) for k in ("reached", "deviation")
             )
             parts.append(f"attenuation {reached:.2f} dB for {asked:.4g} dB asked")
+        if "spur_db" in response:
+            parts.append(f"spurs {response['spur_db']:.2f} dB down")
         lines.append(f"Mask {'met' if holds else 'NOT MET'}, {margin}: {', '.join(parts)}.")
     else:
         added = response["added_delay_samples"] or 0
@@ -211,7 +214,7 @@ def estimate_table(report: Record) -> Table:
 
 
 def cost_table(report: Record, *, verbose: bool = True) -> Table:
-    """The build beside the direct FIR.
+    """The build beside the direct FIR, and beside any conventional chain that it is not.
 
     Parameters
     ----------
@@ -233,8 +236,62 @@ def cost_table(report: Record, *, verbose: bool = True) -> Table:
     }
     if verbose:
         labels["multiplies_per_sample"] = "multiplications a sample"
-    rows = [[label, figure(report[key]), figure(direct[key])] for key, label in labels.items()]
-    return [["", report["structure"], f"direct FIR, {taps}"], *rows]
+    shown = {report["structure"]: report, f"direct FIR, {taps}": direct}
+    if (chain := report["conventional_chain"]) and not chain["is_chosen"]:
+        shown = {report["structure"]: report, "conventional chain": chain} | shown
+    rows = [[label, *(figure(own[key]) for own in shown.values())] for key, label in labels.items()]
+    return [["", *shown], *rows]
+
+
+def stage_table(stages: list[Record], sample_rate: float | None) -> Table:
+    """A chain's stages, with their widths and costs if they are built.
+
+    Parameters
+    ----------
+    stages : list of dict
+        As `float_stages` or `built_stages` gives them.
+    sample_rate : float or None
+        The input's, in hertz.
+
+    Returns
+    -------
+    Table
+    """
+    labels = {"output_bits": "bits out", "widest_bits": "widest", "dsp18_per_sample": "tiles"}
+    keys = [key for key in labels if key in stages[0]]
+    rows = [
+        [
+            stage_name(stage),
+            f"{stage['interpolation']}/{stage['decimation']}",
+            rate_text(stage["output_rate"], sample_rate),
+            *(figure(stage[key], 3) for key in keys),
+        ]
+        for stage in stages
+    ]
+    return [["stage", "ratio", "rate out", *(labels[key] for key in keys)], *rows]
+
+
+def suggestions(report: Record) -> list[str]:
+    """What a change to the spec would save.
+
+    Parameters
+    ----------
+    report : dict
+        What report.json holds.
+
+    Returns
+    -------
+    list of str
+        Whole sentences; often none.
+    """
+    lines = list(filter(None, [report["search"]["beyond_limits"]]))
+    if tiles := report["multirate_estimate"]:
+        lines.append(
+            f"With filter.multirate = true, about {figure(float(f'{tiles:.2g}'))} tiles would do "
+            f"in place of {figure(report['dsp18_per_sample'])}: the rate drops inside, which "
+            "leaves spurs as far down as the stopband."
+        )
+    return lines
 
 
 def candidate_table(report: Record) -> Table:
@@ -292,9 +349,12 @@ def build_summary(report: Record, *, verbose: bool = False) -> str:
     """
     search = report["search"]
     parts = [f"{report['name']}: {title(report) if verbose else report['structure']}"]
-    parts += [columns(cost_table(report, verbose=verbose)), expected_size(report)]
+    parts += [columns(cost_table(report, verbose=verbose))]
+    if report["stages"]:
+        parts += ["", columns(stage_table(report["stages"], report["sample_rate"])), ""]
+    parts += [expected_size(report)]
     parts += [*filter(None, [_chosen_lookahead(report)]), ""]
-    parts += [*verdicts(report), *cautions(report), *filter(None, [search["beyond_limits"]])]
+    parts += [*verdicts(report), *cautions(report), *suggestions(report)]
     if not verbose:
         return "\n".join(parts)
     if report["response"].get("tolerance_cost"):
@@ -388,6 +448,8 @@ def design_summary(design: Record) -> str:
                 **operations
             )
         )
+    if stages := design.get("stages"):
+        lines += ["", columns(stage_table(stages, None)), "", "--json gives each stage's taps."]
     rows = [
         [
             number(p["pole"]),

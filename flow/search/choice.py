@@ -19,7 +19,7 @@ from .account import AccountRow, Entry, beyond_limits, failure, rows_of
 from .baseline import Baseline, DirectPlans
 from .candidate import Candidate, Limits, on_time, pipelined, stated_limits
 from .chip_share import ChipShare, chip_share, least_share
-from .problem import DIRECT, FITTED, RECURSIONS, Problem
+from .problem import CONVENTIONAL, DIRECT, FITTED, RECURSIONS, Problem
 from .ranking import beats, rank
 from .realization import Realization, SearchContext
 from .request import AUTO, Request
@@ -50,13 +50,17 @@ _FINALISTS = 3
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The winner, what it beat, and a sentence on what looser limits would save."""
+    """The winner, what it beat, and a sentence on what looser limits would save.
+
+    `conventional` is the best chain of CIC, halfband and FIR stages, if one was built.
+    """
 
     winner: Candidate
     baseline: Baseline
     rows: tuple[AccountRow, ...]
     reason: str
     beyond: str | None
+    conventional: Candidate | None = None
 
 
 def search(request: Request, problem: Problem, progress: Progress) -> Choice:
@@ -269,8 +273,7 @@ class _Search:
         delay = design.delay / self.request.interpolation
         if excess := self.stated.excess(delay):
             raise DesignError(f"it needs {excess}; raise filter.max_delay")
-        # That floor is for one rate, and a chain's stages are already priced.
-        tiles = 0 if design.stages else least_tiles(design.network, self.request.decimation)
+        tiles = least_tiles(design.network, self.request.decimation, self.request.interpolation)
         if self._is_hopeless(entry, tiles):
             return
         if (excess := self.limits.excess(delay)) and self._best_beats(_USUAL_COST * tiles):
@@ -350,7 +353,9 @@ class _Search:
         )
         baseline = Baseline.of(winner.quantized) if is_direct else self.baseline
         beyond = beyond_limits(self.entries, winner, self.limits)
-        return Choice(winner, baseline, rows, merit + within, beyond)
+        chains = (own for own, entry in self._ranked() if entry.realization.method == CONVENTIONAL)
+        conventional = min(chains, key=lambda own: own is not winner, default=None)
+        return Choice(winner, baseline, rows, merit + within, beyond, conventional)
 
 
 @contextmanager

@@ -44,6 +44,11 @@ class Problem:
     fewest_poles: Mapping[str, Callable[[], int]] = field(default_factory=dict)
     gain: float = 1
 
+    @property
+    def allows_chains(self) -> bool:
+        """Whether the spec leaves the method and the coefficients open, as a chain needs."""
+        return DIRECT in self.methods and len(self.methods) > 1 and not self.is_exact
+
     def built_target(self, interpolation: int) -> Target:
         """What the built filter's response over L keeps to, as the quantizer takes it."""
         level = self.gain / interpolation

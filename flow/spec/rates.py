@@ -13,6 +13,10 @@ from ..files.coefficients.properties import peak_gain
 _ROUNDING = 1e-9
 """An edge may lie this share of a Nyquist zone beyond its limit, for its decimal digits' sake."""
 
+_SKIRT = 0.02
+"""The share of a transition, next to the stopband, where the gain is as good as down. Data sheets
+round their edges by about this much."""
+
 
 def folding_warnings(mask: Mask, ratio: tuple[int, int], filter_rate: float) -> list[str]:
     """Find where a mask lets aliases into its passband, or lets the passband's images out.
@@ -68,9 +72,9 @@ def _foldings(mask: Mask, ratio: tuple[int, int], filter_rate: float) -> Iterato
         zone = math.floor(low + _ROUNDING)
         above = min((stop.low for stop in stops if stop.low > band.high), default=NYQUIST)
         below = max((stop.high for stop in stops if stop.high < band.low), default=0)
-        if above * zones > (image := 2 * zone + 2 - high) + _ROUNDING:
+        if (image := 2 * zone + 2 - high) < above * zones - _SKIRT * (above * zones - high):
             yield f"at {side}, {harm}; start the stopband at {hertz(image)} or below"
-        if below * zones < (image := 2 * zone - low) - _ROUNDING:
+        if (image := 2 * zone - low) > below * zones + _SKIRT * (low - below * zones):
             yield f"at {side}, {harm}; end the lower stopband at {hertz(image)} or above"
 
 

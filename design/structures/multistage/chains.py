@@ -15,9 +15,9 @@ from .joint import joint_filters
 from .layouts import priced_layout, ranked_layouts
 from .request import ChainRequest
 from .stage_filters import SLOW_TAPS
-from .steps import Layout
+from .steps import Layout, StepKind
 
-__all__ = ["CONVENTIONAL", "conventional_chains", "recursive_chains"]
+__all__ = ["CONVENTIONAL", "conventional_chains", "estimated_tiles", "recursive_chains"]
 
 _MOST_USAGE = 0.975
 """A round whose chain takes more of the tolerance leaves too little for quantization."""
@@ -82,12 +82,36 @@ def recursive_chains(target: Target, request: ChainRequest) -> list[Design]:
     # Layouts that differ only before the sharp stage would fail for the same reason.
     by_sharp_stage: dict[object, Layout] = {}
     for layout in filter(_has_poles, layouts):
-        # Without another stage it is one of the other structures.
-        if len(layout.steps) > 1 and (rival is None or layout.price <= _WORTH_TRYING * rival):
+        # Alone, only a TIIR whose poles are raised to p^M is none of the other structures.
+        first = layout.steps[0]
+        is_new = len(layout.steps) > 1 or (first.kind is StepKind.TIIR and first.down > 1)
+        if is_new and (rival is None or layout.price <= _WORTH_TRYING * rival):
             by_sharp_stage.setdefault(next(s for s in layout.steps if s.is_sharp), layout)
     if not by_sharp_stage:
         return []
     return [_designed(list(by_sharp_stage.values())[:3], target, request, 1)[0][1]]
+
+
+def estimated_tiles(target: Target, request: ChainRequest) -> float | None:
+    """Price the most promising chain without designing it, in a fraction of a second.
+
+    Parameters
+    ----------
+    target : Mask or Match
+        As for `conventional_chains`.
+    request : ChainRequest
+        The change of rate, the word lengths and the limit on the delay.
+
+    Returns
+    -------
+    float or None
+        Multiplier tiles for each input sample, with a small price on adders; None if no chain
+        suits the target.
+    """
+    try:
+        return min((layout.price for layout in _layouts(target, request)), default=None)
+    except DesignError:
+        return None
 
 
 def designed_layout(layout: Layout, target: Target, request: ChainRequest) -> tuple[float, Design]:

@@ -12,7 +12,7 @@ from ....design.core.plan import Design
 from ....design.core.target import Target
 from ....design.structures.multistage import ChainRequest, conventional_chains, recursive_chains
 from ..candidate import stated_limits
-from ..problem import CONVENTIONAL, DIRECT, Problem
+from ..problem import CONVENTIONAL, Problem
 from ..realization import Realization, SearchContext, Structure
 from ..request import AUTO, Request
 
@@ -48,10 +48,9 @@ def chain_request(problem: Problem, request: Request) -> ChainRequest:
 
 
 def _realizations(context: SearchContext) -> Iterator[Realization]:
-    request, methods = context.request, context.problem.methods
+    request = context.request
     changes_rate = request.multirate or request.interpolation != request.decimation
-    is_any_method = DIRECT in methods and len(methods) > 1
-    if request.structure != STRUCTURE.name and not (changes_rate and is_any_method):
+    if request.structure != STRUCTURE.name and not (changes_rate and context.problem.allows_chains):
         return
     stated = chain_request(context.problem, request)
     limited = stated if context.max_delay is None else replace(stated, max_delay=context.max_delay)

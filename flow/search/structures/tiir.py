@@ -14,12 +14,21 @@ from ..from_prototype import PrototypeSource, prototype_sources
 from ..problem import FITTED, RECURSIONS
 from ..realization import Realization, SearchContext, Structure
 
+_LEAST_FITTED_TILES = 3
+"""One real mode has a constant to feed it, one to feed back and one to cancel its tail."""
+
 
 def _realizations(context: SearchContext) -> Iterator[Realization]:
     if (recursions := context.problem.recursions) is not None:
         yield Realization(STRUCTURE.name, RECURSIONS, (lambda: [recursions],))
     if FITTED in context.problem.methods:
-        yield Realization(STRUCTURE.name, FITTED, (partial(_fitted, context),), form="fitted")
+        yield Realization(
+            STRUCTURE.name,
+            FITTED,
+            (partial(_fitted, context),),
+            form="fitted",
+            least_tiles=lambda: _LEAST_FITTED_TILES,
+        )
     for source in prototype_sources(context):
         yield from _truncated(source)
 
