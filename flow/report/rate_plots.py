@@ -20,8 +20,7 @@ from .drawing import CURVE, LIMIT, decibels, envelope, new_figure
 
 _UNWANTED = "#d9822b"
 _ACROSS = 3
-_MOST_SHADED = 64
-"""With more bands than this in one panel, their shading would be one smear."""
+_MOST_IMAGES = 8.5
 
 
 def folding_figure(candidate: Candidate, filter_rate: float | None) -> Figure:
@@ -118,18 +117,23 @@ def _stage_panel(axes: Axes, stage: ChainStage, passband: Floats, rate: float) -
     gain = gain_on_grid(impulse, max(grid_size(len(impulse), fine=False), 4096))
     grid = np.linspace(0, NYQUIST, len(gain))
     level = np.interp(np.linspace(passband[0], passband[1], 64), grid, gain).max()
-    axes.plot(*envelope(grid * rate, decibels(gain / level)), color=CURVE, linewidth=0.8)
     period = max(stage.interpolation, stage.decimation)
+    # Where the stage has many images, only the first few are shown.
+    highest = min(NYQUIST, _MOST_IMAGES / period)
+    shown = grid <= highest
+    axes.plot(
+        *envelope(grid[shown] * rate, decibels(gain[shown] / level)), color=CURVE, linewidth=0.8
+    )
     low, high = np.sort(fold(passband * period)) / period
-    centres = np.arange(period // 2 + 2) / period if period <= _MOST_SHADED else np.zeros(0)
+    centres = np.arange(math.ceil(highest * period) + 1) / period
     for start in (*(centres + low), *(centres - high)):
         if abs(start - passband[0]) > 1e-9:
             ends = start * rate, (start + high - low) * rate
             axes.axvspan(*ends, color=_UNWANTED, alpha=0.3, linewidth=0)
     axes.axvspan(passband[0] * rate, passband[1] * rate, color="#2b8a3e", alpha=0.25, linewidth=0)
-    axes.set_xlim(0, NYQUIST * rate)
+    axes.set_xlim(0, highest * rate)
     axes.grid(color="0.9")
-    _tidy_frequencies(axes, NYQUIST * rate)
+    _tidy_frequencies(axes, highest * rate)
 
 
 def _gains(candidate: Candidate) -> Floats:
@@ -140,7 +144,9 @@ def _gains(candidate: Candidate) -> Floats:
 def _passband(candidate: Candidate) -> Floats:
     """The lowest and the highest frequency that goes through the stages."""
     if path := candidate.quantized.inner_path:  # the filter itself may be their complement
-        gain = gain_on_grid(path[0], grid_size(len(path[0]), fine=False))
+        down, _, up = path
+        size = grid_size(len(down), fine=False)
+        gain = gain_on_grid(down, size) * gain_on_grid(up, size)
     elif isinstance(mask := candidate.target, Mask):
         passing = [band for band in mask.bands if band.gain]
         return np.array([passing[0].low, passing[-1].high])

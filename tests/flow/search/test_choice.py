@@ -29,6 +29,7 @@ SETTINGS = [
     ("tiir", {"phase": "any", "decimation": 3}),
     ("iir", {"phase": "any"}),
     ("fir", {"decimation": 5}),
+    ("multistage", {"decimation": 2}),
 ]
 # Any other structure in the list is tried on the plain mask.
 SETTINGS += [(own.name, {}) for own in structures() if own.name not in dict(SETTINGS)]
