@@ -27,7 +27,23 @@ _Entry = tuple[str, int, float]
 
 
 def predicted_noise_lsb(quantized: Quantized, *, input_rms: float = 0.125) -> float:
-    """The RMS error in output LSBs, for white input of `input_rms` times full scale."""
+    """Predict the RMS error at the output.
+
+    The error has three parts: white noise from each rounding and each narrowed operand, the signal
+    that rounded tail constants let through, and the offset that a biased rounding builds up.
+
+    Parameters
+    ----------
+    quantized : Quantized
+        The filter.
+    input_rms : float
+        The level of the white input, as a share of full scale.
+
+    Returns
+    -------
+    float
+        In output LSBs, over all phases of any refresh and any change of rate.
+    """
     graph, onward = quantized.graph, _onward_responses(quantized.gains)
     route = _routes(quantized.gains, onward)
     power, offsets = 0.0, {}
@@ -149,6 +165,7 @@ def _onward_responses(gains: Gains) -> dict[str, Floats]:
 
 
 def _inner_signals(gains: Gains) -> dict[str, tuple[Mode, str, int]]:
+    """For each signal that a mode may have, the mode, and the signal's role and index in it."""
     return {
         stage.signal(role, index): (stage, role, index)
         for stage in gains.stages

@@ -38,9 +38,22 @@ _USAGE_LIMITS = (0.9995, 0.997, 0.98, 0.9)
 
 @dataclass(frozen=True, eq=False)
 class Quantized:
-    """A design in fixed point. The costly figures are worked out when first asked for.
+    """A design in fixed point, as `quantize` gives it.
 
-    An infinite `impulse` goes on at least until the rest of it sums to `unseen`.
+    The costly figures are worked out when they are first asked for.
+
+    Parameters
+    ----------
+    design : Design
+        The float design that it was made from.
+    precision : Precision
+        What was asked of its words.
+    gains : Gains
+        Its stages, with their final coefficients, and the worst-case gains between them.
+    sizing : Sizing
+        Its graph, each node's share of the bound and each signal's peak.
+    unseen : float
+        An infinite `impulse` goes on at least until the rest of it sums to this.
     """
 
     design: Design
@@ -172,7 +185,18 @@ def quantize(
     DesignError
         If the design leaves no margin, or no widths keep the error within what is allowed.
     BadInputError
-        If a pinned signal does not exist.
+        If a pinned signal does not exist, L and M are not in lowest terms, or they stand beside a
+        `Downsample`.
+
+    Examples
+    --------
+    Linear interpolation by 2 needs no multiplier, and only the output is rounded:
+
+    >>> from fewtaps.design import Design, Fir
+    >>> design = Design("fir", "", Fir([0.5, 1, 0.5]), delay=1)
+    >>> found = quantize(design, None, Precision(input_bits=8, output_bits=8), interpolation=2)
+    >>> found.cost.dsp18_per_sample, found.error_bound_lsb, found.impulse.tolist()
+    (0, 0.5, [0.5, 1.0, 0.5])
     """
     network: Network = design.network
     if precision.coefficient_bits:
@@ -194,6 +218,7 @@ def quantize(
         unseen = math.inf if target is None else unseen_error(target)
         return Quantized(design, precision, gains, sizing, unseen)
 
+    # A rare refresh leaves the auxiliary copy idle for longer, but lets errors grow.
     often = sized(1)
     lengths = [mode.period for mode in often.modes if mode.period and mode.on_circle]
     if lengths and not precision.is_pinned:
@@ -206,7 +231,26 @@ def quantize(
 
 
 def confirmed(first: Quantized, target: Target) -> Quantized:
-    """Check a result's exact response on the fine grid; if it misses, tighten and try again."""
+    """Check a result's exact response on the fine grid; if it misses, tighten and try again.
+
+    Parameters
+    ----------
+    first : Quantized
+        What `quantize` gave.
+    target : Mask or Match
+        What its response, over the interpolation, and any spurs must keep to.
+
+    Returns
+    -------
+    Quantized
+        `first`, or the same design with longer coefficients. What pinned widths break is let pass,
+        for the caller to report.
+
+    Raises
+    ------
+    DesignError
+        If no attempt keeps both the target and `max_error_lsb`.
+    """
     result = first
     for attempt in range(1, len(_USAGE_LIMITS) + 1):
         precision = result.precision

@@ -18,7 +18,22 @@ from .gains import Gains
 
 
 def node_errors(graph: Graph, ideal: dict[str, Node]) -> dict[str, float]:
-    """The most that each node's value can differ from what its ideal twin makes of its inputs."""
+    """Bound the error that each node adds.
+
+    Parameters
+    ----------
+    graph : Graph
+        The sized filter.
+    ideal : dict of str to Node
+        Each node with unrounded tail constants and whole operands.
+
+    Returns
+    -------
+    dict of str to float
+        The most that each node's value can differ from what its ideal twin makes of the same
+        inputs, where the filter's full scale is 1. For a polyphase sum it is that of the worst
+        branch.
+    """
     errors = {}
     for node in graph.nodes:
         result = graph.formats[node.name]
@@ -42,7 +57,20 @@ def _term_error(graph: Graph, term: Term, leftover: float) -> float:
 
 
 def dropped_bits(graph: Graph, node: Node) -> int:
-    """How many low bits the node's rounding takes away."""
+    """Count the low bits that a node's rounding takes away.
+
+    Parameters
+    ----------
+    graph : Graph
+        The sized filter.
+    node : Sum or Refresh
+        One of its nodes.
+
+    Returns
+    -------
+    int
+        0 for a node that is exact.
+    """
     if isinstance(node, Sum):
         finest = graph.accumulator(node).fraction_bits
     else:
@@ -51,7 +79,18 @@ def dropped_bits(graph: Graph, node: Node) -> int:
 
 
 def leftovers(node: Sum, ideal: Node) -> list[float]:
-    """For each term, its constant less the ideal one."""
+    """Find what the rounding of a sum's tail constants leaves over.
+
+    Parameters
+    ----------
+    node, ideal : Sum
+        The sum as sized, and its twin with unrounded constants.
+
+    Returns
+    -------
+    list of float
+        For each term, its constant less the ideal one.
+    """
     assert isinstance(ideal, Sum)
     pairs = zip(node.terms, ideal.terms, strict=True)
     return [
@@ -61,14 +100,45 @@ def leftovers(node: Sum, ideal: Node) -> list[float]:
 
 
 def output_errors(gains: Gains, errors: dict[str, float]) -> dict[str, float]:
-    """Each node's share of the bound on the output's error."""
+    """Refer the nodes' errors to the output.
+
+    Parameters
+    ----------
+    gains : Gains
+        The filter's gains.
+    errors : dict of str to float
+        As `node_errors` gives them.
+
+    Returns
+    -------
+    dict of str to float
+        The share of each node that errs, where full scale is 1. Their sum is the bound.
+    """
     return {name: gains.weights[name] * error for name, error in errors.items() if error}
 
 
 def signal_peaks(
     gains: Gains, ideal: dict[str, Node], errors: dict[str, float]
 ) -> dict[str, float]:
-    """The largest magnitude that each signal can reach for inputs in [-1, 1], errors included."""
+    """Bound the magnitude of every signal, for any input in [-1, 1].
+
+    The input and the errors are all disturbances of known size, so the gains add them up. This
+    takes for granted that nothing has overflowed so far, and shows that nothing does next.
+
+    Parameters
+    ----------
+    gains : Gains
+        The filter's gains.
+    ideal : dict of str to Node
+        Each node with unrounded tail constants.
+    errors : dict of str to float
+        As `node_errors` gives them; empty for the peaks of the exact filter.
+
+    Returns
+    -------
+    dict of str to float
+        Each signal's peak. All signals of a CIC have that of its output.
+    """
     injected = [1.0, *(_stage_error(stage, errors) for stage in gains.stages)]
     peaks = dict(zip(gains.index, (np.array(injected) @ gains.between).tolist(), strict=True))
     for stage in gains.stages:

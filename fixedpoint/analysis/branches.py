@@ -87,9 +87,19 @@ def round_trip_gain(
 
 
 def fft_error(size: int) -> float:
-    """The l1 error of a convolution by FFT, over the l2 norm of one factor and the l1 of the other.
+    """Bound the rounding in a convolution by FFT.
 
     The bound is from Higham, "Accuracy and Stability of Numerical Algorithms", with room to spare.
+
+    Parameters
+    ----------
+    size : int
+        The samples of the result.
+
+    Returns
+    -------
+    float
+        The result's l1 error, as a share of one factor's l2 norm times the other's l1 norm.
     """
     return 32 * math.log2(2 * size) * EPSILON * math.sqrt(size)
 

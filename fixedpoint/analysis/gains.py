@@ -50,13 +50,37 @@ class Path:
     rest: float = 0
 
     def follow(self, response: Floats) -> tuple[Floats, float]:
-        """The response behind the path, and a bound on the l1 error of computing it."""
+        """Pass a response through the path.
+
+        Parameters
+        ----------
+        response : ndarray
+            What arrives at `source`, one value a tick.
+
+        Returns
+        -------
+        ndarray
+            The response behind the path.
+        float
+            A bound on the l1 error of computing it.
+        """
         result = convolve(response, self.taps, self.stride, self.delay)
         return result, _l1(response) * self.rest + _convolution_error(response, self.taps, result)
 
 
 def paths_into(stage: Stage) -> list[Path]:
-    """A stage as linear filters, one on each signal that it reads."""
+    """See a stage as linear filters.
+
+    Parameters
+    ----------
+    stage : Stage
+        A sum, a recursion or a CIC.
+
+    Returns
+    -------
+    list of Path
+        One for each signal that it reads. Its output is the sum of theirs.
+    """
     if isinstance(stage, Mode):
         tap = stage.source
         return [Path(tap.source, stage.kernel, stage.section.stride, tap.delay, stage.kernel_rest)]
@@ -75,7 +99,18 @@ def paths_into(stage: Stage) -> list[Path]:
 
 
 def tap_weights(node: Sum) -> dict[str, dict[int, Fraction]]:
-    """For each signal that a sum reads, the exact weight of each delay."""
+    """Collect a sum's terms by what they read.
+
+    Parameters
+    ----------
+    node : Sum
+        The sum.
+
+    Returns
+    -------
+    dict
+        For each signal, the exact weight of each delay in ticks.
+    """
     weights: dict[str, dict[int, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     for term in node.terms:
         for tap, sign in zip(term.taps, (1, term.mirror_sign), strict=False):

@@ -12,7 +12,19 @@ from .numbers import tiles
 
 @dataclass(frozen=True, order=True)
 class Cost:
-    """Ordered as fewtaps prefers: 18-bit multiplier tiles first, then delay memory."""
+    """What a filter takes. Costs compare as fewtaps prefers: tiles first, then memory.
+
+    Parameters
+    ----------
+    dsp18_per_sample : float
+        Multiplications of 18 by 18 bits (tiles) for each input sample.
+    memory_bits : int
+        The bits of all delay lines of one channel.
+    multiplies_per_sample : float
+        Products of any width for each input sample. Zero and powers of two are free.
+    additions_per_sample : float
+        Additions for each input sample, those of pre-adders included.
+    """
 
     dsp18_per_sample: float
     memory_bits: int
@@ -21,12 +33,38 @@ class Cost:
 
 
 def term_tiles(graph: Graph, term: Term) -> int:
-    """The 18 by 18 multiplications that one product takes."""
+    """Count the 18 by 18 multiplications that one product takes.
+
+    Parameters
+    ----------
+    graph : Graph
+        Gives the width of the operand.
+    term : Term
+        The product.
+
+    Returns
+    -------
+    int
+        The tiles for each use; 0 where the constant is a power of two.
+    """
     return term.constant.tiles * tiles(graph.operand(term).bits)
 
 
 def multiplier_turns(graph: Graph, ports: tuple[int, int]) -> float:
-    """The multiplications for each input sample on a multiplier with ports of these widths."""
+    """Count the multiplications on a multiplier of any shape.
+
+    Parameters
+    ----------
+    graph : Graph
+        A sized filter.
+    ports : (int, int)
+        The bits of the multiplier's signed ports, for the signal and for the constant.
+
+    Returns
+    -------
+    float
+        Its turns for each input sample.
+    """
     return graph.interpolation * math.fsum(
         tiles(graph.operand(term).bits, ports[0])
         * tiles(term.constant.bits, ports[1])

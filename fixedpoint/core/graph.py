@@ -22,7 +22,15 @@ OUTPUT = "y"
 
 @dataclass(frozen=True)
 class Tap:
-    """The signal `source`, `delay` samples ago."""
+    """One sample of a signal.
+
+    Parameters
+    ----------
+    source : str
+        The signal's name.
+    delay : int
+        How many ticks ago.
+    """
 
     source: str
     delay: int = 0
@@ -30,11 +38,23 @@ class Tap:
 
 @dataclass(frozen=True)
 class Term:
-    """constant * (tap + mirror_sign * mirror): one product, behind a pre-adder if it has a mirror.
+    """One product: constant * (tap + mirror_sign * mirror).
 
-    Both taps read one signal, or two of its lanes. The operand loses its `dropped` lowest bits on the way into the
-    multiplier, rounded to odd: the lowest bit kept is set if any dropped bit was. That needs no
-    adder, has no bias and leaves zero at zero.
+    Parameters
+    ----------
+    constant : Constant
+        The exact factor.
+    tap : Tap
+        The sample that it multiplies.
+    mirror : Tap, optional
+        For a pre-adder: a second sample of the same signal, a whole number of its strides away,
+        or of another of its lanes.
+    mirror_sign : int
+        1 if the pre-adder adds the mirror, and -1 if it subtracts it.
+    dropped : int
+        The low bits that the operand loses on the way into the multiplier. It is rounded to odd:
+        the lowest bit kept is set if any dropped bit was. That needs no adder, has no bias and
+        leaves zero at zero.
     """
 
     constant: Constant
@@ -49,7 +69,18 @@ class Term:
         return (self.tap,) if self.mirror is None else (self.tap, self.mirror)
 
     def operand(self, source: Format) -> Format:
-        """The format that reaches the multiplier."""
+        """Find the format that reaches the multiplier.
+
+        Parameters
+        ----------
+        source : Format
+            That of the signal that the term reads.
+
+        Returns
+        -------
+        Format
+            A bit wider behind a pre-adder, and without the dropped bits.
+        """
         growth = self.mirror is not None
         return Format(source.bits + growth - self.dropped, source.fraction_bits - self.dropped)
 
@@ -58,7 +89,16 @@ class Term:
 class Sum:
     """One rounding of the exact sum of its terms. High bits that do not fit wrap around.
 
-    A sum that `wraps` is meant to overflow: it is a CIC filter's integrator, or one of its combs.
+    Parameters
+    ----------
+    name : str
+        The signal that it gives.
+    terms : tuple of Term
+        What it adds. At tick n a term counts only if n less its delay is on its source's stride.
+    stride : int
+        The ticks between its results.
+    wraps : bool
+        Whether it is meant to overflow, as a CIC filter's integrators and combs are.
     """
 
     name: str
@@ -74,10 +114,22 @@ class Sum:
 
 @dataclass(frozen=True)
 class Refresh:
-    """`usual`, except while (n + lead) mod `period` is below `run`.
+    """A signal that is replaced now and then, so that no error stays in a recursion for ever.
 
-    Then it is `fresh`, rounded to this node's format, or zero without one. The node has the
-    format of `usual`.
+    It is `usual`, except while (n + lead) mod `period` is below `run`.
+
+    Parameters
+    ----------
+    name : str
+        The signal that it gives, which has the format of `usual`.
+    usual : str
+        The signal that it passes on most of the time.
+    fresh : str or None
+        The signal that replaces it, rounded to its format. None stands for zero.
+    period, lead, run : int
+        In ticks: from one refresh to the next, how early each begins, and how long it lasts.
+    stride : int
+        The ticks between its results, as for the signals that it reads.
     """
 
     name: str
@@ -99,12 +151,35 @@ Node = Sum | Refresh
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Nodes from `INPUT` to `OUTPUT`; a tap without delay reads only what stands before it.
+    """A filter in fixed point: nodes from `INPUT` to `OUTPUT`, and a format for every signal.
 
-    `formats` holds every signal's. The filter's output is `OUTPUT` saturated to `output_bits`.
-    `interpolation` is the stride of the input, and `input_format` says how a word at the port
-    becomes the input's value. Only the parts into which the hardware cuts a filter have other
-    `inputs` and `outputs`: their lanes, each side in one stride.
+    Parameters
+    ----------
+    nodes : tuple of Sum and Refresh
+        In the order of computing: a tap without delay reads only what stands before it.
+    formats : dict of str to Format
+        For the input and for every node.
+    output_bits : int
+        The filter's output is the signal `OUTPUT`, saturated to this width.
+    rounding : Rounding
+        How every node loses its low bits.
+    interpolation : int
+        The input's stride, in ticks.
+    input_format : InputFormat
+        How a word at the port becomes the input's value.
+    inputs, outputs : tuple of str
+        Only the parts into which the hardware cuts a filter have others: their lanes, each side in
+        one stride.
+
+    Examples
+    --------
+    The mean of each two samples, at half the rate:
+
+    >>> half = Constant.of(0.5)
+    >>> mean = Sum(OUTPUT, (Term(half, Tap(INPUT)), Term(half, Tap(INPUT, 1))), stride=2)
+    >>> graph = Graph((mean,), {INPUT: Format(8, 7), OUTPUT: Format(8, 7)}, output_bits=8)
+    >>> graph.decimation, graph.depths, graph.accumulator(mean)
+    (2, {'x': 1, 'y': 0}, Format(bits=9, fraction_bits=8))
     """
 
     nodes: tuple[Node, ...]
@@ -152,21 +227,43 @@ class Graph:
         return (node for node in self.nodes if isinstance(node, Sum))
 
     def operand(self, term: Term) -> Format:
-        """The format that reaches the term's multiplier."""
+        """The format that reaches the multiplier of `term`."""
         return term.operand(self.formats[term.tap.source])
 
     def product_fraction_bits(self, term: Term) -> int:
-        """Fraction bits of the term's operand times its mantissa."""
+        """The fraction bits of the operand of `term` times its constant's mantissa."""
         return self.operand(term).fraction_bits - term.constant.exponent
 
     def period(self, node: Sum, term: Term) -> int:
-        """Ticks between two uses of a term, which counts only where its source has a sample."""
+        """Find how often a term is used. It counts only where its source has a sample.
+
+        Parameters
+        ----------
+        node : Sum
+            The sum.
+        term : Term
+            One of its terms.
+
+        Returns
+        -------
+        int
+            The ticks from one use to the next.
+        """
         return math.lcm(node.stride, self.strides[term.tap.source])
 
     def phases(self, node: Sum) -> list[list[int]]:
-        """The sets of a sum's terms that count together, by their positions in `node.terms`.
+        """Group a sum's terms into those that count at the same ticks.
 
-        There is one set unless the sum interpolates. Then there is one for each polyphase branch.
+        Parameters
+        ----------
+        node : Sum
+            The sum.
+
+        Returns
+        -------
+        list of list of int
+            For each of its results in turn from tick 0, until they repeat, the positions in
+            `node.terms` of the terms that count. There is one list unless the sum interpolates.
         """
         cycle = math.lcm(node.stride, *{self.strides[term.tap.source] for term in node.terms})
         if cycle == node.stride:
@@ -180,7 +277,19 @@ class Graph:
         return list(found.values())
 
     def accumulator(self, node: Sum) -> Format:
-        """The format of the node's exact sum. Bits above the result's own may wrap harmlessly."""
+        """Find the format of a sum before its rounding.
+
+        Parameters
+        ----------
+        node : Sum
+            The sum.
+
+        Returns
+        -------
+        Format
+            Fine enough for every product. It has only the result's integer bits: a partial sum may
+            wrap, which two's complement undoes.
+        """
         result = self.formats[node.name]
         fraction_bits = max([result.fraction_bits, *map(self.product_fraction_bits, node.terms)])
         return Format(result.integer_bits + 1 + fraction_bits, fraction_bits)
@@ -189,7 +298,22 @@ class Graph:
 def delay_depths(
     nodes: tuple[Node, ...], interpolation: int = 1, inputs: tuple[str, ...] = (INPUT,)
 ) -> dict[str, int]:
-    """How many past values of each signal these nodes read."""
+    """Find how long each signal's delay line is.
+
+    Parameters
+    ----------
+    nodes : tuple of Node
+        A graph's nodes.
+    interpolation : int
+        The stride of its inputs, in ticks.
+    inputs : tuple of str
+        Their names.
+
+    Returns
+    -------
+    dict of str to int
+        For each signal, how many samples before its newest are read.
+    """
     strides = dict.fromkeys(inputs, interpolation) | {node.name: node.stride for node in nodes}
     depths = dict.fromkeys(strides, 0)
     for node in nodes:

@@ -12,7 +12,7 @@ TILE = 17
 
 
 class Rounding(StrEnum):
-    """How a sum loses its low bits."""
+    """How a sum loses its low bits: to the nearest, with a tie going up or to even, or downward."""
 
     HALF_EVEN = "half-even"
     HALF_UP = "half-up"
@@ -37,7 +37,21 @@ class InputFormat(StrEnum):
 
 @dataclass(frozen=True)
 class Format:
-    """A two's complement word of `bits` bits, worth its integer times 2^-fraction_bits."""
+    """A two's complement word, worth its integer times 2^-fraction_bits.
+
+    Parameters
+    ----------
+    bits : int
+        Its width, with the sign.
+    fraction_bits : int
+        The bits below the binary point. They may be negative, or more than `bits`.
+
+    Examples
+    --------
+    >>> word = Format(8, 5)
+    >>> word.integer_bits, word.limit, word.lsb
+    (2, 4.0, 0.03125)
+    """
 
     bits: int
     fraction_bits: int
@@ -60,14 +74,40 @@ class Format:
 
 @dataclass(frozen=True)
 class Constant:
-    """Exactly mantissa * 2^exponent, with the mantissa odd or zero. Make one with `of`."""
+    """An exact coefficient, mantissa * 2^exponent. Make one with `of`.
+
+    Parameters
+    ----------
+    mantissa : int
+        Odd, or zero. It is all that a multiplier sees.
+    exponent : int
+        A shift, which costs only wiring.
+
+    Examples
+    --------
+    >>> Constant.of(0.75), Constant.of(0.75).bits, Constant.of(0.25).is_free
+    (Constant(mantissa=3, exponent=-2), 3, True)
+    """
 
     mantissa: int
     exponent: int
 
     @classmethod
     def of(cls, value: float | Fraction, exponent: int = 0) -> Constant:
-        """`value` * 2^exponent, where the value's denominator is a power of two."""
+        """Make the constant that is exactly `value` * 2^exponent.
+
+        Parameters
+        ----------
+        value : float or Fraction
+            Its denominator must be a power of two, as every float's is.
+        exponent : int
+            A further shift to the left.
+
+        Returns
+        -------
+        Constant
+            Without trailing zeros in its mantissa.
+        """
         top, bottom = value.as_integer_ratio()
         if top == 0:
             return cls(0, 0)
@@ -99,7 +139,18 @@ class Constant:
         return 0 if self.is_free else tiles(self.bits)
 
     def rounded(self, bits: int) -> Constant:
-        """The nearest constant whose signed mantissa has at most `bits` bits."""
+        """Shorten the constant.
+
+        Parameters
+        ----------
+        bits : int
+            The most that its signed mantissa may have.
+
+        Returns
+        -------
+        Constant
+            The nearest that fits; a tie goes up.
+        """
         excess = self.bits - bits
         if excess <= 0:
             return self
@@ -107,5 +158,24 @@ class Constant:
 
 
 def tiles(bits: int, port_bits: int = TILE + 1) -> int:
-    """How many signed multiplier ports of `port_bits` a signed word of `bits` fills."""
+    """Count the multiplier ports that a word fills. Each part but the top one gives up its sign
+    bit.
+
+    Parameters
+    ----------
+    bits : int
+        The width of the signed word.
+    port_bits : int
+        The width of a signed port.
+
+    Returns
+    -------
+    int
+        At least 1.
+
+    Examples
+    --------
+    >>> [tiles(bits) for bits in (18, 19, 35, 36)]
+    [1, 2, 2, 3]
+    """
     return max(-(-(bits - 1) // (port_bits - 1)), 1)

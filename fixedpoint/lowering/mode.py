@@ -37,14 +37,40 @@ _LASTING = 1 - 2e-5
 
 
 def is_lasting(section: Recursive) -> bool:
-    """Whether errors in the section would grow, or at least never die away."""
+    """Decide whether errors in a recursion would grow, or at least never die away.
+
+    Parameters
+    ----------
+    section : Recursive
+        The recursion.
+
+    Returns
+    -------
+    bool
+        True for a truncated one with a pole outside the unit circle, on it or right next to it.
+    """
     return section.length is not None and section.radius > _LASTING
 
 
 def split_feedback(value: float) -> tuple[float, float]:
-    """A feedback constant as a free whole part and a small rest, where that narrows the product.
+    """Split a feedback constant into a free whole part and a rest, where that narrows the product.
 
     Poles near the circle or near z = 1 have constants near 1 and 2, and need only the rest precise.
+
+    Parameters
+    ----------
+    value : float
+        The constant.
+
+    Returns
+    -------
+    (float, float)
+        Zero or a power of two, and the rest. Their sum is `value`.
+
+    Examples
+    --------
+    >>> split_feedback(1.875), split_feedback(0.625)
+    ((2.0, -0.125), (0.0, 0.625))
     """
     whole = float(round(value))
     if Constant.of(whole).is_free and abs(value - whole) <= abs(value) / 3:
@@ -54,9 +80,20 @@ def split_feedback(value: float) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class Mode:
-    """A `Recursive` section with quantized coefficients, fed by `source`.
+    """One recursion of a filter, with its coefficients quantized.
 
-    A mode on the unit circle is refreshed once in `rarity` lengths.
+    Parameters
+    ----------
+    label : str
+        What the names of its signals start with.
+    section : Recursive
+        Its coefficients, length and stride. Any delay stands in `source`.
+    source : Tap
+        What feeds it.
+    stride : int
+        The ticks between its results. It divides the section's stride, which is one *step*.
+    rarity : int
+        A mode on the unit circle is refreshed once in this many lengths.
     """
 
     label: str
@@ -76,7 +113,21 @@ class Mode:
         return self.signal("state" if self.period is None else "kept", 0)
 
     def signal(self, role: str, index: int) -> str:
-        """The name of one of the mode's signals."""
+        """Name one of the mode's signals.
+
+        Parameters
+        ----------
+        role : str
+            "state"; with a refresh also "kept" for the state after it, "aux" and "aux_kept" for the
+            auxiliary copy, and "feed" for the products that both share.
+        index : int
+            Which state, from 0.
+
+        Returns
+        -------
+        str
+            The name in the graph.
+        """
         return f"{self.label}_{role}{index}"
 
     @cached_property
@@ -102,6 +153,7 @@ class Mode:
 
     @cached_property
     def _echo(self) -> tuple[tuple[int, ...], Floats, float]:
+        """g in integers and as floats, and a bound on its rest."""
         length = self.section.length
         lasting = length is not None and is_lasting(self.section)
         steps = (length or 0) + (self.period or 0) + self.order
@@ -163,6 +215,9 @@ class Mode:
             lifetime = np.inf if self.is_exact else float(size.sum()) + self.echo_rest
             weights = {"state": lifetime}
         else:
+            # A state's error lives until the next refresh. One in the auxiliary copy stays unseen
+            # until then, and lives for a period more. A feed's takes both ways, and the rounding
+            # of the refresh itself happens just once in a period.
             period, length = self.period, self.section.length or 0
             running = np.r_[0, np.cumsum(size[: period + length])]
             weights = {
@@ -185,9 +240,11 @@ class Mode:
         feeds = [[Term(Constant.of(value), newest)] for value in self.section.b.tolist()]
         drains = [[Term(Constant.of(-value.value), oldest)] for value in self.tail]
         drains += [[]] * (self.order - len(drains))
+        # The feeds are b_i u[n], and the drains -t_i u[n - length].
         if self.period is None:
             return self._loop("state", "state", [f + d for f, d in zip(feeds, drains, strict=True)])
 
+        # Both copies take the same feeds, so those products are made once.
         indices = range(self.order)
         shared = [self._sum(self.signal("feed", i), feeds[i]) for i in indices]
         fed = [[Term(Constant.of(1), Tap(node.name))] if node.terms else [] for node in shared]
@@ -217,6 +274,8 @@ class Mode:
         ]
 
     def _loop(self, role: str, past: str, inputs: list[list[Term]]) -> list[Node]:
+        """The sums of one copy of the recursion, which reads its own `past` and adds `inputs`."""
+
         def earlier(index: int) -> Tap:
             return Tap(self.signal(past, index), self.section.stride)
 

@@ -3,6 +3,9 @@
 A stage need not be computed where it is zero, nor where nobody reads it. The first is known from
 the input forward, and is the stride that each stage arrives with. The second is found here, from
 the output backward. The final stride is the least common multiple of the two.
+
+The first brings in only factors of L, and the second adds only factors of M. As these have none in
+common, every term meets a sample of its source at some tick, and none is dead.
 """
 
 from __future__ import annotations
@@ -34,10 +37,10 @@ def at_lowest_rates(stages: list[Stage], interpolation: int) -> list[Stage]:
     Returns
     -------
     list of Stage
-        Without the stages and terms that never count. Where neither of a reader's and a source's
+        Without the stages that nothing reads. Where neither of a reader's and a source's
         strides divides the other, the reader is a sum over that one source, without mirrors.
     """
-    thinned = _thinned(stages, interpolation)
+    thinned = _thinned(stages)
     strides = {INPUT: interpolation} | {stage.name: stage.stride for stage in thinned}
     finished: list[Stage] = []
     for stage in thinned:
@@ -47,8 +50,7 @@ def at_lowest_rates(stages: list[Stage], interpolation: int) -> list[Stage]:
     return finished
 
 
-def _thinned(stages: list[Stage], interpolation: int) -> list[Stage]:
-    spacings = {INPUT: interpolation} | {stage.name: stage.stride for stage in stages}
+def _thinned(stages: list[Stage]) -> list[Stage]:
     wanted = {OUTPUT: 1}
     kept: list[Stage] = []
     for draft in reversed(stages):
@@ -56,14 +58,6 @@ def _thinned(stages: list[Stage], interpolation: int) -> list[Stage]:
             continue
         stage = _slowed(draft, wanted[draft.name])
         reading = _reading_stride(stage)
-        if isinstance(stage, Sum):
-            # Any other tap only ever meets the zeros between its source's samples.
-            live = (
-                term
-                for term in stage.terms
-                if term.tap.delay % math.gcd(reading, spacings[term.tap.source]) == 0
-            )
-            stage = replace(stage, terms=tuple(live))
         for tap in stage_taps(stage):
             wanted[tap.source] = math.gcd(wanted.get(tap.source, 0), reading, tap.delay)
         kept.append(stage)

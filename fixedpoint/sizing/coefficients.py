@@ -123,7 +123,26 @@ def shortest_coefficients(
 
 
 def pinned_coefficients(network: Network, bits: int) -> Network:
-    """The network with words of `bits` bits; each row of a section shares one binary point."""
+    """Round all coefficients to one width, as a user may ask.
+
+    Parameters
+    ----------
+    network : Network
+        The float design's.
+    bits : int
+        The width of each signed constant. The taps of a section, its b and its a each share one
+        binary point. Powers of two stay as they are.
+
+    Returns
+    -------
+    Network
+        With the rounded coefficients.
+
+    Raises
+    ------
+    DesignError
+        If that moves the pole of an untruncated recursion onto or beyond the unit circle.
+    """
 
     def shorten(values: Floats, _sensitivity: Floats, _operand_tiles: float) -> Floats:
         mantissas, exponents = np.frexp(values)
@@ -164,7 +183,18 @@ def shortened_taps(taps: Floats, sensitivity: Floats, tile_price: float) -> Floa
 
 
 def unseen_error(target: Target) -> float:
-    """An error in the response that is negligible at every frequency of the target."""
+    """Find an error in the response that is negligible at every frequency.
+
+    Parameters
+    ----------
+    target : Mask or Match
+        What the response is judged against.
+
+    Returns
+    -------
+    float
+        A ten-thousandth of its least allowance.
+    """
     return _UNSEEN * float(target.allowance(target.edges).min())
 
 
@@ -176,6 +206,7 @@ def _significant_impulse(network: Network, target: Target, interpolation: int) -
 
 
 def _as_a_whole(network: Network, target: Allowance) -> Callable[[_Shorten], Network]:
+    """Prepare the way of rounding that suits a network, for many tries at different prices."""
     if isinstance(network, Fir):
         return _directly(network, target)
     return (_jointly if can_refit(network) else _separately)(network, target)
@@ -212,6 +243,7 @@ def _with_short_gain(shorten: _Shorten, target: Target, bypass: Section) -> Sect
 
 
 def _directly(fir: Fir, target: Allowance) -> Callable[[_Shorten], Network]:
+    """For a direct FIR filter: the smaller taps make up for the rounding of the larger."""
     rounding = TapRounding(fir.impulse()[fir.delay :], target)
 
     def apply(shorten: _Shorten) -> Network:
@@ -222,10 +254,12 @@ def _directly(fir: Fir, target: Allowance) -> Callable[[_Shorten], Network]:
 
 
 def _separately(network: Network, target: Allowance) -> Callable[[_Shorten], Network]:
+    """For factors in series, which cannot make up for each other: each is rounded on its own."""
     return partial(_apply, network, sensitivities(network, target))
 
 
 def _jointly(network: Network, target: Allowance) -> Callable[[_Shorten], Network]:
+    """For a sum of modes: the poles are rounded first, and all else is fitted to them."""
     refit = Refit(network, target)
     sensitivity = refit.feedback_sensitivities()
 
@@ -252,6 +286,7 @@ def _with_short_poles(section: Recursive, sensitivity: Floats, shorten: _Shorten
 
 
 def _apply(network: Network, found: list[Sensitivity], shorten: _Shorten) -> Network:
+    """Round every section by its own sensitivities, the poles before the numerator."""
     remaining = iter(found)
 
     def change(section: Section) -> Section:

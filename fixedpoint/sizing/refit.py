@@ -42,7 +42,18 @@ _Rounder = Callable[[Section, float, float], float]
 
 
 def can_refit(network: Network) -> bool:
-    """Whether the network is one sum of several modes and of not too many taps."""
+    """Decide whether `Refit` serves a network.
+
+    Parameters
+    ----------
+    network : Network
+        The float network.
+
+    Returns
+    -------
+    bool
+        Whether it is one sum of several modes and of not too many taps, all without a stride.
+    """
     modes = [section for section in sections(network) if isinstance(section, Recursive)]
     count = sum(len(_directions(section)) for section in sections(network)) if len(modes) > 1 else 0
     return (
@@ -53,7 +64,15 @@ def can_refit(network: Network) -> bool:
 
 
 class Refit:
-    """An additive network's float response, which its rounded versions are fitted to."""
+    """An additive network's float response, which its rounded versions are fitted to.
+
+    Parameters
+    ----------
+    network : Network
+        One for which `can_refit` holds.
+    target : Allowance
+        What gives the room for error at each frequency.
+    """
 
     def __init__(self, network: Network, target: Allowance) -> None:
         self._network = network
@@ -76,7 +95,21 @@ class Refit:
         return found
 
     def rounded(self, moved: Network, rounder: _Rounder) -> Network:
-        """The network `moved`, whose poles are final, with its other coefficients rounded."""
+        """Round the numerators and taps, one by one, refitting the rest after each.
+
+        Parameters
+        ----------
+        moved : Network
+            The network with its final poles.
+        rounder : callable
+            Rounds one value of a section, given the share of the tolerance that a unit of error
+            takes.
+
+        Returns
+        -------
+        Network
+            With all coefficients rounded.
+        """
         parts = list(sections(moved))
         owners, columns = self._columns(parts)
         orthonormal, triangle = self._factored(columns)
@@ -117,10 +150,12 @@ class Refit:
         return unit_delay(np.outer(self._frequencies, section.delay + where)) @ direction[where]
 
     def _stacked(self, columns: Complexes) -> Floats:
+        """Responses as real equations, each in units of the room at its frequency."""
         scaled = columns * self._scale[:, None]
         return np.vstack([scaled.real, scaled.imag])
 
     def _factored(self, columns: Complexes) -> tuple[Floats, Floats]:
+        """Q and R. Solved from its last row up, R lets each value absorb earlier errors."""
         ridge = _RIDGE * np.diag(np.abs(columns).max(axis=0))
         orthonormal, triangle = np.linalg.qr(np.vstack([self._stacked(columns), ridge]))
         return np.asarray(orthonormal, np.float64), np.asarray(triangle, np.float64)
@@ -159,7 +194,15 @@ def _peaks(stacked: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Magnified:
-    """The allowance of a `target` for a response that is `gain` times as large."""
+    """The allowance for a response that is larger than its target's, as an interpolator's is.
+
+    Parameters
+    ----------
+    target : Allowance
+        What the response over `gain` is judged against.
+    gain : float
+        By how much it is larger.
+    """
 
     target: Allowance
     gain: float
@@ -202,6 +245,7 @@ def room(target: Allowance, frequencies: Floats, gains: Floats) -> Floats:
 
 
 def _probes(network: Network, target: Allowance) -> Floats:
+    """Frequencies that crowd around the poles, where rounding shows most, and the edges."""
     poles, taps = [], 1
     for section in sections(network):
         if isinstance(section, Fir):

@@ -37,10 +37,27 @@ class Sensitivity:
 
 
 def with_poles(section: Recursive, a: Floats) -> Recursive:
-    """The section with another denominator, and the numerator that best makes up for it.
+    """Give a recursion another denominator, and the numerator that best makes up for it.
 
     A growing mode would otherwise swing about its small end. A numerator that is a lone 1 belongs
     to a plain section, and stays free.
+
+    Parameters
+    ----------
+    section : Recursive
+        The recursion.
+    a : ndarray
+        Its new denominator.
+
+    Returns
+    -------
+    Recursive
+        The one with that denominator whose impulse response is nearest in least squares.
+
+    Raises
+    ------
+    BadInputError
+        If the section is not truncated and `a` is not stable.
     """
     moved = replace(section, a=a)
     if np.array_equal(a, section.a) or (section.b[0] == 1 and not section.b[1:].any()):
@@ -52,7 +69,23 @@ def with_poles(section: Recursive, a: Floats) -> Recursive:
 
 
 def sensitivities(network: Network, target: Allowance) -> list[Sensitivity]:
-    """One for each section, in signal order. FIR taps of one magnitude get one figure."""
+    """Find how much each coefficient's error matters.
+
+    An error in one section reaches the output through all that is in series with it, so it is
+    weighed by their gain over the allowance, at the frequency where that is largest.
+
+    Parameters
+    ----------
+    network : Network
+        The float network.
+    target : Allowance
+        What gives the error allowed at each frequency.
+
+    Returns
+    -------
+    list of Sensitivity
+        One for each section, in signal order. FIR taps of one magnitude get one figure.
+    """
     frequencies = _probes(network, target)
     scale = 1 / target.allowance(frequencies)
     found = []
@@ -75,7 +108,20 @@ def sensitivities(network: Network, target: Allowance) -> list[Sensitivity]:
 
 
 def feedback_slopes(section: Recursive, frequencies: Floats) -> Complexes:
-    """A column for each of a[1:]: how the response moves with it, the numerator following."""
+    """Find how a recursion's response moves with its denominator, the numerator following.
+
+    Parameters
+    ----------
+    section : Recursive
+        The recursion.
+    frequencies : ndarray
+        In cycles a sample.
+
+    Returns
+    -------
+    ndarray
+        The derivatives: a row for each frequency, and a column for each of a[1:].
+    """
     # Small enough to be linear over the whole length, large enough to stand above rounding.
     step = 1e-12
     moved = [with_poles(section, section.a + step * row) for row in np.eye(len(section.a))[1:]]
@@ -121,6 +167,7 @@ def _probes(network: Network, target: Allowance) -> Floats:
         turns = np.unique(np.round(np.angle(roots) / (2 * np.pi), 9))
         if isinstance(section, Recursive) and section.length:
             turns = np.r_[turns, turns + 0.5 / section.length]
-        laps = np.round(np.subtract.outer(anchors * section.stride, turns))
-        probes.append(((turns + laps) / section.stride).ravel())
+        # A section with a stride repeats its response. Take the image nearest to each anchor.
+        images = np.round(np.subtract.outer(anchors * section.stride, turns))
+        probes.append(((turns + images) / section.stride).ravel())
     return np.unique(np.clip(np.concatenate(probes), 0, 0.5))

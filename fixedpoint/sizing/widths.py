@@ -36,7 +36,19 @@ _LOGIC_BITS = 4
 
 @dataclass(frozen=True, eq=False)
 class Sizing:
-    """A sized graph, with each node's share of the bound in output LSBs and each signal's peak."""
+    """A sized graph and its analysis.
+
+    Parameters
+    ----------
+    graph : Graph
+        The filter with all its formats.
+    ideal : dict of str to Node
+        Each node with unrounded tail constants and whole operands.
+    shares : dict of str to float
+        Each node's share of the bound, in output LSBs; exact nodes are left out.
+    peaks : dict of str to float
+        The largest magnitude of each signal, errors included, where the input's is 1.
+    """
 
     graph: Graph
     ideal: dict[str, Node]
@@ -62,11 +74,32 @@ class _Reader:
 
 
 def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
-    """The cheapest widths found for which the bound stays within `budget` output LSBs.
+    """Find the cheapest widths for which the bound stays within a budget.
 
-    Where pinned widths put that out of reach, the others are sized as if the budget came on top.
+    Parameters
+    ----------
+    gains : Gains
+        The filter's stages and their gains.
+    precision : Precision
+        The ports, the rounding, the multiplier's shape and any pinned widths.
+    budget : float
+        In output LSBs. Where pinned widths put it out of reach, the others are sized to add only a
+        twentieth to what the pinned ones take.
+
+    Returns
+    -------
+    Sizing
+        The graph with the fewest tiles found, and among those the least memory.
+
+    Raises
+    ------
+    DesignError
+        If no widths are enough, or a pinned signal is too narrow for any bound to hold.
+    BadInputError
+        If a pinned signal does not exist.
     """
     sizer, ports = _Sizer(gains, precision), precision.multiplier_ports
+    # With all words as long as they may be, what remains is the output's own rounding and the pins.
     least = sizer.size(_FREE, _FREE).bound
     if least > budget:
         if not precision.is_pinned:
@@ -74,12 +107,14 @@ def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
                 f"the error cannot be brought below {least:.4g} LSB; raise max_error_lsb"
             )
         budget = least * 1.05
+    # First the dearest price of a tile that the bound allows, while bits cost nothing.
     for_tiles = least + TILE_SHARE * (budget - least)
     top = math.log2(budget) + 8
     tile_price = loosest(lambda p: sizer.size(p, _FREE).bound <= for_tiles, -30, top, within=0.1)
     tile_price = _FREE if tile_price is None else tile_price
     multipliers = multiplier_turns(sizer.size(tile_price, _FREE).graph, ports)
 
+    # Then the dearest price of a bit that keeps the bound, and gives no tile back.
     def affordable(bit_price: float) -> bool:
         sizing = sizer.size(tile_price, bit_price)
         return sizing.bound <= budget and multiplier_turns(sizing.graph, ports) <= multipliers
@@ -94,6 +129,8 @@ def _full_ports(port_bits: int, below: int) -> range:
 
 
 class _Sizer:
+    """Sizes one filter at any prices. What does not depend on them is worked out once."""
+
     def __init__(self, gains: Gains, precision: Precision) -> None:
         self.gains, self.precision = gains, precision
         self.signal_port, self.constant_port = precision.multiplier_ports
@@ -130,6 +167,7 @@ class _Sizer:
         self._check_pins()
 
     def _add_readers(self, node: Sum) -> None:
+        """Note each product of a sum under the signal whose width decides what it costs."""
         weight, mode = self.weights[node.name], self.mode_of.get(node.name)
         for position, term in enumerate(node.terms):
             if term.constant.is_free or math.isinf(weight):
@@ -180,6 +218,7 @@ class _Sizer:
         )
 
     def _integer_bits(self, peaks: dict[str, float], least: dict[str, int]) -> dict[str, int]:
+        """The integer bits that hold each peak, and no fewer than `least`."""
         found = dict(least)
         for name, peak in peaks.items():
             # A value below 2^k, being a multiple of its LSB, fits in k integer bits.
@@ -194,6 +233,11 @@ class _Sizer:
         return found | {INPUT: 0}
 
     def _graph(self, integer_bits: dict[str, int], tile_price: float, bit_price: float) -> Graph:
+        """Go through the signals in order, and give each the format with the lowest score.
+
+        A score is in output LSBs: the error of the signal's rounding, the price of its stored bits,
+        and the best that each product which reads it can do with that format.
+        """
         formats: dict[str, Format] = {}
         chosen: dict[tuple[str, int], Term] = {}
 
@@ -272,6 +316,7 @@ class _Sizer:
         elif pinned:
             widths = [pinned]
         else:
+            # One more bit halves the error weight * lsb, and costs the price of its storage.
             fraction = math.log2(max(weight, 1e-300) / (bit_price * self.stored[name]))
             best = min(max(integer_bits + 1 + math.floor(fraction), 2), whole or MAX_WORD_BITS)
             growths = {reader.term.mirror is not None for reader in self.readers[name]}
@@ -309,6 +354,7 @@ class _Sizer:
                 price = fixed + per_tile * tiles(bits, self.signal_port) + error
                 if price < best[0]:
                     best = (price, constant, dropped)
+            # A longer constant could not save the error that its bits would cost.
             if distance * reader.weight * full.limit < bit_price:
                 break
         price, constant, dropped = best

@@ -26,7 +26,31 @@ _MOST_BYTES = 1 << 26
 
 @dataclass(frozen=True, eq=False)
 class DesignFile:
-    """`network` is the float design. `files` names everything that the build wrote."""
+    """The contents of design.json.
+
+    Parameters
+    ----------
+    name : str
+        The Verilog module's.
+    spec : dict
+        The spec that was built, as its tables.
+    sample_rate : float or None
+        The input's, in Hz.
+    hardware : Hardware
+        How the filter was laid onto a chip.
+    graph : Graph
+        The filter in fixed point. It alone decides the output words.
+    network : Network
+        The float design.
+    delay_samples : float
+        The group delay, in input samples.
+    error_bound_lsb, float_error_bound_lsb : float
+        The bounds against impulse.txt and against `network`, in output LSBs.
+    header : list of str
+        The comment lines at the head of the Verilog.
+    files : list of str
+        The names of all that the build wrote.
+    """
 
     name: str
     spec: dict[str, Any]
@@ -54,7 +78,23 @@ class DesignFile:
 
     @classmethod
     def read(cls, folder: Path) -> DesignFile:
-        """The file in a build folder."""
+        """Read the file in a build folder, in this format or any earlier one.
+
+        Parameters
+        ----------
+        folder : Path
+            What `fewtaps build` wrote.
+
+        Returns
+        -------
+        DesignFile
+            Its contents.
+
+        Raises
+        ------
+        BadInputError
+            If the file is missing, damaged or from a later release.
+        """
         path = folder / FILE_NAME
         if not path.is_file():
             raise BadInputError(

@@ -160,7 +160,13 @@ class Model:
 
 
 class ProbedModel(Model):
-    """A `Model` that also notes how far every signal of the graph has swung."""
+    """A `Model` that also notes how far every signal of the graph has swung.
+
+    Parameters
+    ----------
+    graph : Graph
+        The quantized filter.
+    """
 
     _is_probed = True
 
