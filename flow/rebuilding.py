@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path, PurePosixPath
 
 from ..design.core.errors import BadInputError
-from ..fixedpoint.analysis.recovery import recovered_impulse
+from ..fixedpoint.analysis.recovery import recovered_impulses
 from ..fixedpoint.core.cost import cost_of
 from ..hdl.export.names import check_name_suits_tools
 from ..hdl.export.verilog import to_verilog
@@ -122,7 +122,7 @@ def _responses(folder: Path, stored: DesignFile) -> dict[str, str]:
     if (folder / "impulse.txt").exists():
         impulse = read_impulse(folder / "impulse.txt")
     else:
-        impulse = recovered_impulse(stored.graph)
+        impulse = recovered_impulses(stored.graph).whole
     names = (name for name in stored.files if name.startswith("impulse_") and "/" not in name)
     return impulse_files(impulse) | {n: read_text(folder / n, limit=_MOST_BYTES) for n in names}
 

@@ -10,10 +10,11 @@ import numpy as np
 from ...design.core.arrays import Floats
 from ...design.core.network import Recursive
 from ..core.graph import Graph, Sum, Tap
+from ..lowering.cic import without_cics
 from ..lowering.mode import Mode
-from ..lowering.stages import Stage
+from ..lowering.stages import SAMPLER, Sampler, Stage
 from .gains import Gains, tap_weights
-from .impulse import exact_impulse
+from .impulse import Impulses, exact_impulses
 
 _MODE_SIGNAL = re.compile(r"(mode\d+)_(feed|aux|aux_kept|state|kept)\d+")
 
@@ -21,8 +22,8 @@ _TAIL_LSB = 1e-6
 """An infinite response goes on until its rest moves no output by this much."""
 
 
-def recovered_impulse(graph: Graph) -> Floats:
-    """The response with the coefficients as quantized, against which the graph's bound holds.
+def recovered_impulses(graph: Graph) -> Impulses:
+    """The responses with the coefficients as quantized, against which the graph's bound holds.
 
     A graph's own response differs a little, since the constants that cancel a tail are rounded.
 
@@ -33,18 +34,18 @@ def recovered_impulse(graph: Graph) -> Floats:
 
     Returns
     -------
-    ndarray
-        The same as `Quantized.impulse`, except that an infinite one may end elsewhere.
+    Impulses
+        The same as those of `Quantized`, except that an infinite one may end elsewhere.
     """
-    sums = {node.name: node for node in graph.sums()}
+    sums = {node.name: node for node in without_cics(graph.nodes) if isinstance(node, Sum)}
     stages: dict[str, Stage] = {}
     for name, node in sums.items():
         if not (found := _MODE_SIGNAL.fullmatch(name)):
-            stages[name] = node
+            stages[name] = Sampler(name, node.terms, node.stride) if name == SAMPLER else node
         elif found[1] not in stages:
             stages[found[1]] = _mode(found[1], sums)
     gains = Gains([*stages.values()], graph.interpolation)
-    return exact_impulse(gains, _TAIL_LSB * graph.output.lsb)[0]
+    return exact_impulses(gains, _TAIL_LSB * graph.output.lsb)
 
 
 def _mode(label: str, sums: dict[str, Sum]) -> Mode:

@@ -96,3 +96,40 @@ class CicStage:
             nodes.append(Sum(name, (Term(_PLUS, newest), past), stride, wraps=True))
             newest = Tap(name)
         return nodes
+
+
+def without_cics(nodes: tuple[Node, ...]) -> list[Node]:
+    """Read a graph's CICs back as the FIR filters that they are.
+
+    Parameters
+    ----------
+    nodes : tuple of Node
+        A graph's nodes.
+
+    Returns
+    -------
+    list of Node
+        The same, with one plain sum of whole taps in the place of each row of wrapping sums.
+    """
+    cics: dict[str, tuple[str, fmpz_poly, fmpz_poly]] = {}  # source, numerator and denominator
+    for node in nodes:
+        if isinstance(node, Sum) and node.wraps:
+            forward, backward, source = fmpz_poly(), fmpz_poly([1]), ""
+            for term in node.terms:
+                weight = fmpz_poly([int(term.constant.value)]).left_shift(term.tap.delay)
+                if term.tap.source == node.name:
+                    backward -= weight
+                else:
+                    forward, source = forward + weight, term.tap.source
+            source, top, bottom = cics.pop(source, (source, fmpz_poly([1]), fmpz_poly([1])))
+            cics[node.name] = source, top * forward, bottom * backward
+    plain: list[Node] = []
+    for node in nodes:
+        if node.name in cics:
+            source, top, bottom = cics[node.name]
+            counts = enumerate(map(int, (top // bottom).coeffs()))
+            terms = tuple(Term(Constant.of(count), Tap(source, k)) for k, count in counts if count)
+            plain.append(Sum(node.name, terms, node.stride))
+        elif not (isinstance(node, Sum) and node.wraps):
+            plain.append(node)
+    return plain

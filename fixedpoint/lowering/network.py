@@ -21,7 +21,7 @@ from ..core.graph import INPUT, OUTPUT, Sum, Tap, Term
 from ..core.numbers import Constant
 from .cic import CicStage
 from .mode import Mode
-from .stages import Sampler, Stage
+from .stages import SAMPLER, Sampler, Stage
 from .strides import at_lowest_rates
 
 _Mix = list[tuple[float, Tap]]
@@ -122,7 +122,7 @@ class _Draft:
             if not mix:
                 break
             if isinstance(part, Downsample):
-                mix = [(1, self._append(Sampler(self._label(Sum), _terms(mix), part.period)))]
+                mix = [(1, self._append(Sampler(SAMPLER, _terms(mix), part.period)))]
             elif isinstance(before, Cic) and isinstance(part, Fir) and len(part.taps) == 1:
                 # The gain that takes a CIC's own away shares the rounding of its wide words.
                 mix = [(own * v, late) for own, tap in mix for v, late in self.add(part, tap)]
@@ -166,7 +166,7 @@ class _Draft:
 
     def _label(self, kind: type) -> str:
         stem = {Sum: "sum", Mode: "mode", CicStage: "cic"}[kind]
-        return f"{stem}{sum(isinstance(stage, kind) for stage in self.stages)}"
+        return f"{stem}{sum(type(stage) is kind for stage in self.stages)}"
 
     def _append(self, stage: Stage, late: int = 0) -> Tap:
         self.stages.append(stage)

@@ -12,6 +12,9 @@ from ..core.graph import Node, Sum, Tap
 from .cic import CicStage
 from .mode import Mode
 
+SAMPLER = "sampler"
+"""The name of a `Sampler`, by which it is still known in a stored graph."""
+
 
 @dataclass(frozen=True)
 class Sampler(Sum):

@@ -13,11 +13,10 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 import scipy
-from flint import fmpz_poly
 
 from ...design.core.arrays import Floats
-from ...fixedpoint.core.graph import INPUT, Graph, Node, Refresh, Sum, Tap, Term
-from ...fixedpoint.core.numbers import Constant
+from ...fixedpoint.core.graph import INPUT, Graph, Node, Refresh, Tap
+from ...fixedpoint.lowering.cic import without_cics
 
 _MOST_SHIFTED_ADDS = 32
 """A sum with more taps than this on one signal is passed through by FFT."""
@@ -43,7 +42,8 @@ class Adjoint:
     def __init__(self, graph: Graph, span: int) -> None:
         self._input_stride = graph.interpolation
         self._span = span * graph.interpolation
-        self.groups = _groups(_without_cics(graph.nodes))
+        # In double precision a CIC's integrators would pile up the rounding errors of its combs.
+        self.groups = _groups(without_cics(graph.nodes))
 
     def input_weights(self, names: list[str], instant: int) -> Floats:
         """How some signals depend on the input at one instant.
@@ -126,35 +126,6 @@ class Adjoint:
         system = scipy.sparse.eye_array(unknowns, format="csr") - passed
         solved = scipy.sparse.linalg.spsolve_triangular(system, arrived.reshape(unknowns, -1))
         return np.asarray(solved, dtype=np.float64).reshape(arrived.shape)
-
-
-def _without_cics(nodes: tuple[Node, ...]) -> list[Node]:
-    """Each row of wrapping sums as the one FIR filter that it is.
-
-    In double precision its integrators would pile up the rounding errors of its combs.
-    """
-    cics: dict[str, tuple[str, fmpz_poly, fmpz_poly]] = {}  # source, numerator and denominator
-    for node in nodes:
-        if isinstance(node, Sum) and node.wraps:
-            forward, backward, source = fmpz_poly(), fmpz_poly([1]), ""
-            for term in node.terms:
-                weight = fmpz_poly([int(term.constant.value)]).left_shift(term.tap.delay)
-                if term.tap.source == node.name:
-                    backward -= weight
-                else:
-                    forward, source = forward + weight, term.tap.source
-            source, top, bottom = cics.pop(source, (source, fmpz_poly([1]), fmpz_poly([1])))
-            cics[node.name] = source, top * forward, bottom * backward
-    plain: list[Node] = []
-    for node in nodes:
-        if node.name in cics:
-            source, top, bottom = cics[node.name]
-            counts = enumerate(map(int, (top // bottom).coeffs()))
-            terms = tuple(Term(Constant.of(count), Tap(source, k)) for k, count in counts if count)
-            plain.append(Sum(node.name, terms, node.stride))
-        elif not (isinstance(node, Sum) and node.wraps):
-            plain.append(node)
-    return plain
 
 
 def _groups(nodes: list[Node]) -> list[list[Node]]:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from specs import ROOT, run_command, small_filter
 
-from fewtaps.fixedpoint.analysis.recovery import recovered_impulse
+from fewtaps.fixedpoint.analysis.recovery import recovered_impulses
 from fewtaps.flow import BuildFolder, Spec, design_filter, rebuild
 from fewtaps.flow.report.datasheet import rebuilt_datasheet
 
@@ -86,7 +86,7 @@ def test_an_old_datasheet_loses_its_old_estimates(built):
 )
 def test_the_impulse_response_is_recovered_from_the_graph(changes):
     found = small_filter(**changes)
-    recovered, length = recovered_impulse(found.graph), len(found.impulse)
+    recovered, length = recovered_impulses(found.graph).whole, len(found.impulse)
     assert recovered[:length].tolist() == found.impulse.tolist()
     assert np.abs(recovered[length:]).sum() <= 0.01 * found.graph.output.lsb
 

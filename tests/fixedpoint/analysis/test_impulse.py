@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
 from by_hand import as_given, gains_of
+from graphs import random_rate_quantized
 
+from fewtaps.design.core.arrays import overlay
 from fewtaps.design.core.network import Downsample, Fir, Parallel, Recursive, Series
 from fewtaps.fixedpoint.analysis.impulse import exact_impulses
+from fewtaps.fixedpoint.analysis.recovery import recovered_impulses
 
 
 def test_factors_that_cancel_more_digits_than_a_double_has_are_multiplied_exactly():
@@ -35,3 +38,14 @@ def test_the_bound_against_the_float_design_adds_the_worst_branch_of_the_differe
     taps = np.array([0.75, 0.625, 0.375, 0.4375]) + np.array([1, 2, -3, 4]) / 1024
     found = as_given(Fir(taps), up=2, coefficient_bits=5, output_bits=11)
     assert found.float_error_bound_lsb - found.error_bound_lsb == pytest.approx(2 + 4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_responses_of_a_rate_change_are_recovered_from_its_graph(seed):
+    quantized = random_rate_quantized(seed)
+    found, lsb = recovered_impulses(quantized.graph), quantized.graph.output.lsb
+    assert np.abs(overlay([found.whole, -quantized.impulse])).sum() <= 0.01 * lsb
+    if quantized.inner_path:
+        down, _, up = quantized.inner_path
+        assert found.down[: len(down)].tolist() == down.tolist()
+        assert found.up[: len(up)].tolist() == up.tolist()
