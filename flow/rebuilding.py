@@ -85,7 +85,7 @@ def _rebuilt_files(
     with naming(spec.path):
         check_name_suits_tools(spec.name)
     graph, hardware = earlier.graph, spec.layout()
-    header = rebuilt_header(earlier.header, spec, graph)
+    header = rebuilt_header(earlier.header, spec)
     stored = replace(earlier, spec=spec.to_dict(), hardware=hardware, header=header)
 
     responses = _responses(folder, stored)

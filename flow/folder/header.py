@@ -1,17 +1,18 @@
-"""The comment that opens the Verilog file: the spec, the formats and the promise."""
+"""The comment that opens the Verilog file: the spec and the promise. The ports follow it."""
 
 from __future__ import annotations
 
 import json
 from pathlib import PureWindowsPath
 
-from ...fixedpoint.core.graph import Graph
-from ...hdl.options import Hardware
 from ..report.summary import figure
 from ..search.candidate import Candidate
 from ..spec.document import Spec
 
 _LONGEST_VALUE = 400
+
+_PORTS = "Ports: AXI4-Stream, laid out below. The output saturates."
+"""Its first word ends the lines on the design, in the comments of every release."""
 
 
 def spec_lines(spec: Spec) -> list[str]:
@@ -72,23 +73,20 @@ def verilog_header(spec: Spec, winner: Candidate) -> list[str]:
         Lines, without comment marks.
     """
     quantized = winner.quantized
-    design, graph = quantized.design, quantized.graph
+    design = quantized.design
     return [
         *_opening_lines(spec),
         f"Structure: {design.structure}, {design.form}.",
-        f"Group delay: {figure(design.delay)} samples.",
-        f"Input: signed, {graph.input.bits} bits, {graph.input.fraction_bits} of them fraction.",
-        f"Output: signed, {graph.output.bits} bits, {graph.output.fraction_bits} of them fraction; "
-        "it saturates.",
+        f"Group delay: {figure(design.delay)} input samples.",
         f"Error bound: {quantized.error_bound_lsb:.6g} LSB from the input convolved with "
         "impulse.txt, for any input.",
         *(f"WARNING: with the pinned widths, {line}." for line in winner.shortfalls),
-        *_port_lines(graph, spec.layout()),
+        _PORTS,
     ]
 
 
-def rebuilt_header(earlier: list[str], spec: Spec, graph: Graph) -> list[str]:
-    """An earlier build's comment, with the spec and the ports of the new hardware.
+def rebuilt_header(earlier: list[str], spec: Spec) -> list[str]:
+    """An earlier build's comment, with the spec of the new hardware.
 
     Parameters
     ----------
@@ -96,8 +94,6 @@ def rebuilt_header(earlier: list[str], spec: Spec, graph: Graph) -> list[str]:
         As `verilog_header` gave it, in this or an earlier release.
     spec : Spec
         With the new `[hardware]`.
-    graph : Graph
-        The filter.
 
     Returns
     -------
@@ -105,7 +101,7 @@ def rebuilt_header(earlier: list[str], spec: Spec, graph: Graph) -> list[str]:
     """
     design = earlier[_place(earlier, "Structure:") : _place(earlier, "Ports:")]
     note = "Rebuilt from design.json. Building the spec anew may give other words."
-    return [*_opening_lines(spec), *design, *_port_lines(graph, spec.layout()), note]
+    return [*_opening_lines(spec), *design, _PORTS, note]
 
 
 def structure_named(header: list[str]) -> str:
@@ -123,17 +119,4 @@ def _opening_lines(spec: Spec) -> list[str]:
         "",
         *(f"    {line}" for line in spec_lines(spec)),
         "",
-    ]
-
-
-def _port_lines(graph: Graph, hardware: Hardware) -> list[str]:
-    """All that a rebuild can change. The first line starts with "Ports:"."""
-    turns = (
-        f"{hardware.channels} channels take turns, channel 0 first; m_axis_tlast marks the last."
-    )
-    return [
-        "Ports: AXI4-Stream, tdata sign-extended to whole bytes. Hold rst high for two clocks.",
-        *[turns] * (hardware.channels > 1),
-        f"Rate: {hardware.clocks_per_sample} clock(s) for each input word at most; "
-        f"one output for every {graph.decimation} input(s).",
     ]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...design.core.arrays import Floats
-from ...hdl.export.declarations import all_ports, vhdl_component
+from ...hdl.export.declarations import all_ports, fusesoc_core, vhdl_component
 from ...sim.verification.driver import testbench_files
 from ..files.export import coe_text, csv_text, mif_text
 from ..report.figures import Record
@@ -70,6 +70,7 @@ def folder_files(
     files = {
         f"{name}.v": verilog,
         f"{name}.vhd": vhdl_component(name, all_ports(graph, hardware)),
+        f"{name}.core": fusesoc_core(name),
         **testbench_files(name, graph, hardware, length),
         **responses,
         "report.html": datasheet,

@@ -8,6 +8,7 @@ import re
 from matplotlib.figure import Figure
 
 from ...fixedpoint.core.graph import Graph
+from ...hdl.export.beats import beats, stream_rules
 from ...hdl.export.declarations import all_ports, instantiation
 from ...hdl.export.templating import render
 from ...hdl.options import Hardware
@@ -112,6 +113,8 @@ def _hardware_sections(
         summary=summary,
         figure=summary.figure,
         ports=ports,
+        beats=beats(graph, hardware),
+        stream_rules=stream_rules(graph, hardware),
         instantiation=instantiation(report["name"], ports),
         spec="\n".join(spec_lines),
     )

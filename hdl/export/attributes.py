@@ -1,6 +1,8 @@
-"""Spell the hardware's wishes for memories and registers as each family's tools read them."""
+"""Spell the hardware's wishes for memories, registers and ports as each family's tools want."""
 
 from __future__ import annotations
+
+import re
 
 from .dsp_blocks import shared_sum_registers
 from .netlist import Attributes, MemoryArray, Net, Netlist
@@ -38,6 +40,41 @@ _STYLES: dict[str | None, _Spellings] = {
     "cyclonev": _QUARTUS,
     "gowin": _GOWIN,
 }
+
+
+_CLOCK_AND_RESET: dict[str, Attributes] = {
+    "clk": {
+        "X_INTERFACE_INFO": "xilinx.com:signal:clock:1.0 clk CLK",
+        "X_INTERFACE_PARAMETER": "ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET rst",
+    },
+    "rst": {
+        "X_INTERFACE_INFO": "xilinx.com:signal:reset:1.0 rst RST",
+        "X_INTERFACE_PARAMETER": "POLARITY ACTIVE_HIGH",
+    },
+}
+
+
+def interface_attributes(ports: list[str]) -> dict[str, Attributes]:
+    """What tells Vivado's IP integrator the interfaces of a top module, as in AMD's UG994.
+
+    Parameters
+    ----------
+    ports : list of str
+        The names of the module's ports.
+
+    Returns
+    -------
+    dict
+        The attributes of each port by its name. Empty if the module has no AXI4-Stream ports.
+    """
+    matches = filter(None, (re.fullmatch(r"([sm]_axis)_(t[a-z]+)", port) for port in ports))
+    found: dict[str, Attributes] = {
+        match[0]: {
+            "X_INTERFACE_INFO": f"xilinx.com:interface:axis:1.0 {match[1]} {match[2].upper()}"
+        }
+        for match in matches
+    }
+    return found and found | _CLOCK_AND_RESET
 
 
 def memory_style(memory: MemoryArray, device: str | None) -> str | None:

@@ -9,7 +9,8 @@ from amaranth.lib.wiring import In, Out
 from ..common.arithmetic import resized, split_words
 from ..common.counters import counter
 from ..filter import StreamFilter
-from .declarations import padded, stream_ports
+from .beats import padded
+from .declarations import stream_ports
 
 
 class AxiFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped

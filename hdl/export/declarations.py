@@ -1,4 +1,4 @@
-"""The top module's ports, and the text that puts it into a Verilog or VHDL design."""
+"""The top module's ports, and the text that puts it into a Verilog, VHDL or FuseSoC design."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...fixedpoint.core.graph import Graph
 from ..options import Hardware
+from .beats import beats, stream_rules
 from .names import vhdl_name
 from .templating import render
 
@@ -29,22 +30,6 @@ class ModulePort:
     bits: int = 1
 
 
-def padded(bits: int) -> int:
-    """The width of ``tdata``, which AXI4-Stream wants in whole bytes.
-
-    Parameters
-    ----------
-    bits : int
-        The width of a word.
-
-    Returns
-    -------
-    int
-        Bits.
-    """
-    return -(-bits // 8) * 8
-
-
 def stream_ports(graph: Graph, hardware: Hardware) -> list[ModulePort]:
     """The AXI4-Stream ports, which are all but `clk` and `rst`.
 
@@ -60,13 +45,11 @@ def stream_ports(graph: Graph, hardware: Hardware) -> list[ModulePort]:
     list of ModulePort
         The input side first.
     """
-    ports, output_lanes = [], hardware.output_lanes(graph.interpolation, graph.decimation)
-    for side, inward, bits in (
-        ("s_axis", True, hardware.lanes * padded(graph.port_bits)),
-        ("m_axis", False, output_lanes * padded(graph.output_bits)),
-    ):
+    ports = []
+    for beat, inward in zip(beats(graph, hardware), (True, False), strict=True):
+        side = beat.side
         ports += [
-            ModulePort(f"{side}_tdata", inward, bits),
+            ModulePort(f"{side}_tdata", inward, beat.tdata_bits),
             ModulePort(f"{side}_tvalid", inward),
             ModulePort(f"{side}_tready", not inward),
         ]
@@ -108,8 +91,55 @@ def instantiation(name: str, ports: list[ModulePort]) -> str:
     str
         One statement, without a final newline.
     """
-    connections = ",\n".join(f"    .{port.name}({port.name})" for port in ports)
-    return f"{name} {name}_inst (\n{connections}\n);"
+    lines = [f"{name} {name}_inst ("]
+    for port in ports:
+        connection = f".{port.name}({port.name})" + "," * (port is not ports[-1])
+        size = f" [{port.bits - 1}:0]" * (port.bits > 1)
+        lines.append(f"    {connection:31} // {'input' if port.is_input else 'output'}{size}")
+    return "\n".join([*lines, ");"])
+
+
+def port_notes(name: str, graph: Graph, hardware: Hardware) -> list[str]:
+    """Describe the ports for the head of the Verilog file.
+
+    Parameters
+    ----------
+    name : str
+        The Verilog module's.
+    graph : Graph
+        The filter.
+    hardware : Hardware
+        Its lanes, channels and clocks.
+
+    Returns
+    -------
+    list of str
+        Lines without comment marks: each ``tdata``'s layout, the rules, and an instantiation.
+    """
+    lines = []
+    for beat in beats(graph, hardware):
+        lines.append(f"{beat.side}_tdata: {beat.number_format}.")
+        rows = beat.fields()
+        first, second = (max(len(row[column]) for row in rows) for column in (0, 1))
+        lines += [f"    {bits:{first}}  {word:{second}}  {rest}" for bits, word, rest in rows]
+    pasted = instantiation(name, all_ports(graph, hardware)).splitlines()
+    return [*lines, *stream_rules(graph, hardware), "", *(f"    {line}" for line in pasted)]
+
+
+def fusesoc_core(name: str) -> str:
+    """A FuseSoC core file for the build folder, with the targets default, lint and sim.
+
+    Parameters
+    ----------
+    name : str
+        The Verilog module's, which the core and its files are named after.
+
+    Returns
+    -------
+    str
+        The text of ``<name>.core``.
+    """
+    return render(__file__, "fusesoc.core.j2", name=name)
 
 
 def vhdl_component(name: str, ports: list[ModulePort]) -> str:

@@ -10,7 +10,7 @@ import re
 import textwrap
 from collections import Counter
 
-from .attributes import memory_attributes, net_attributes
+from .attributes import interface_attributes, memory_attributes, net_attributes
 from .expressions import BITWISE, PRODUCTS, SUMS, WIRING, Expression, Op
 from .names import comment
 from .netlist import Attributes, MemoryArray, Net, Netlist, operands_first
@@ -95,18 +95,21 @@ class _ModulePrinter:
         scope, summary = self._scope, self._scope.instance.summary
         lines = [f"// {comment(summary.replace('`', ''))}"] if summary else []
         opening = f"module {scope.module_name}("
+        interfaces: dict[str, Attributes] = {}
         if scope.instance.parent is None:
             lines.append(opening)
+            interfaces = interface_attributes([self._names[net] for net in scope.ports])
         else:
             lines += [
                 "/* verilator lint_off DECLFILENAME */  // It shares the file of its top module.",
                 opening,
                 "/* verilator lint_on DECLFILENAME */",
             ]
-        ports = [
-            f"  {self._declaration(net, 'input ' if is_input else 'output ')}"
-            for net, is_input in scope.ports.items()
-        ]
+        ports = []
+        for net, is_input in scope.ports.items():
+            marks = interfaces.get(self._names[net], {}).items()
+            above = "".join(f"  {_marks({key: value}).rstrip()}\n" for key, value in marks)
+            ports.append(f"{above}  {self._declaration(net, 'input ' if is_input else 'output ')}")
         return [*lines, ",\n".join(ports), ");"]
 
     def _declaration(self, net: Net, direction: str = "") -> str:

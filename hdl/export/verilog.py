@@ -11,6 +11,7 @@ from ...fixedpoint.core.graph import Graph
 from ..filter import StreamFilter
 from ..options import Hardware
 from .axi import AxiFilter
+from .declarations import port_notes
 from .fragments import netlist_of
 from .inventory import Inventory, inventory_of
 from .names import check_module_name, comment
@@ -78,6 +79,7 @@ def to_verilog(
     notes = [*header, latency]
     if device := stream_filter.hardware.device:
         notes.append(f"Written for {device}. For another family of chips, build it again.")
+    notes += ["", *port_notes(name, graph, stream_filter.hardware)]
     lines = [f"// {comment(line)}".rstrip() for line in notes]
     busy = sum(own.core.products * own.subfilter.beats_a_clock for own in stream_filter.cores)
     use = busy / len(inventory.multipliers) if inventory.multipliers else 0.0

@@ -2,11 +2,13 @@
 
 A signal is a weighted sum of past inputs, so it peaks when each of them is at full scale with the
 sign of its weight. An auxiliary recursion is cleared at every refresh and peaks only late in its
-run, so its pattern must also end at the right phase of the refresh period.
+run, so its pattern must also end at the right phase of the refresh period. Behind a rise in
+rate the weights depend on the phase too, and the polyphase branch with the largest is sought.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -16,6 +18,7 @@ from ...design.core.arrays import Floats
 from ...fixedpoint.core.graph import OUTPUT, Graph, Node, Refresh
 from ..model import ProbedModel, Words
 from ..model.adjoint import Adjoint
+from ..model.ports import input_values, port_range
 
 _NEGLIGIBLE = 1e-7
 """The share of a peak that the oldest inputs, left out of its pattern, may carry."""
@@ -36,7 +39,7 @@ class Peak:
     weights : ndarray of float
         Its LSBs for each LSB of the input, the oldest input first.
     phase, period : int
-        The instants are those n, in input samples, with n mod `period` equal to `phase`.
+        The instants are those n, in ticks, with n mod `period` equal to `phase`.
     """
 
     signal: str
@@ -58,12 +61,12 @@ def peaks(graph: Graph, span: int) -> Iterator[Peak]:
     Yields
     ------
     Peak
-        One for each node, the output first.
+        One for each node, the output first. Of a CIC's nodes, only its output has one.
     """
-    adjoint = Adjoint(graph, span)
+    adjoint, cycles = Adjoint(graph, span), _cycles(graph)
     for group in adjoint.groups:
         names = [node.name for node in group]
-        phases, period = _phases_to_try(group)
+        phases, period = _phases_to_try(group, cycles[names[0]], graph.interpolation)
         best: dict[str, tuple[float, int, Floats]] = {}
         for phase in phases:
             for name, weights in zip(names, adjoint.input_weights(names, phase).T, strict=True):
@@ -76,12 +79,24 @@ def peaks(graph: Graph, span: int) -> Iterator[Peak]:
             yield Peak(name, weights[::-1][unneeded:] * scale, phase, period)
 
 
-def _phases_to_try(group: list[Node]) -> tuple[list[int], int]:
+def _cycles(graph: Graph) -> dict[str, int]:
+    """For each signal, the ticks after which its own rate and all those before it meet again."""
+    cycles = dict(graph.strides)
+    # The second pass carries them around the loops, whose nodes share a stride.
+    for node in graph.nodes * 2:
+        cycles[node.name] = math.lcm(node.stride, *{cycles[tap.source] for tap in node.taps})
+    return cycles
+
+
+def _phases_to_try(group: list[Node], cycle: int, interpolation: int) -> tuple[list[int], int]:
     """The phases at which a loop or a lone node may peak, and the period that they recur with."""
     clearing = next((n for n in group if isinstance(n, Refresh) and n.fresh is None), None)
     if clearing is None:
         # A refreshed state is replaced by what it should be, and so does not vary in time.
-        return [0], group[0].stride
+        # A branch's gain changes smoothly with its place between two inputs.
+        branches = sorted(range(0, cycle, group[0].stride), key=lambda tick: tick % interpolation)
+        places = {len(branches) * k // _PHASES_TRIED for k in range(_PHASES_TRIED)}
+        return [branches[place] for place in sorted(places)], cycle
     step = min(tap.delay for node in group for tap in node.taps if tap.delay)
     steps_running = (clearing.period - clearing.run) // step
     # The sum is complete as the clearing begins, and its kept copy one step before. Behind another
@@ -91,7 +106,7 @@ def _phases_to_try(group: list[Node]) -> tuple[list[int], int]:
 
 
 def extreme_inputs(
-    model: ProbedModel, span: int, filler: Callable[[int], Words]
+    model: ProbedModel, span: int, filler: Callable[[int], Words], flush: int
 ) -> tuple[Words, Words]:
     """Make the inputs that take the output, and every inner signal, to both extremes.
 
@@ -103,6 +118,8 @@ def extreme_inputs(
         How long the filter remembers, in input samples.
     filler : callable
         Gives a number of input words, for the time between the patterns.
+    flush : int
+        The input samples that bring an output out of the filter.
 
     Returns
     -------
@@ -112,7 +129,7 @@ def extreme_inputs(
     found = list(peaks(model.graph, span))
     # A wrong word inside may take the whole span to come out.
     return (
-        _joined(model, [p for p in found if p.signal == OUTPUT], filler, model.graph.decimation),
+        _joined(model, [p for p in found if p.signal == OUTPUT], filler, flush),
         _joined(model, [p for p in found if p.signal != OUTPUT], filler, span),
     )
 
@@ -121,22 +138,23 @@ def _joined(
     model: ProbedModel, wanted: list[Peak], filler: Callable[[int], Words], ending: int
 ) -> Words:
     """Both patterns of each peak in turn, but for those whose work an earlier one has done."""
-    top = 1 << model.graph.input.bits - 1
+    graph, (lowest, highest) = model.graph, port_range(model.graph)
+    narrow, up = np.min_scalar_type(min(lowest, -highest - 1)), graph.interpolation
     parts, length = [], 0
     model.reset()
     # The patterns that wait for a refresh come first, since they serve the refreshed states too.
     for peak in sorted(wanted, key=lambda peak: -peak.period):
         for side, sign in enumerate((-1, 1)):
-            pattern = np.where(sign * peak.weights > 0, top - 1, -top)
-            possible = round(float(pattern @ peak.weights))
+            pattern = np.where(sign * peak.weights > 0, highest, lowest)
+            possible = round(float(input_values(graph, pattern) @ peak.weights))
             if _is_reached(model.extremes()[peak.signal][side], possible):
                 continue
-            wait = (peak.phase - (length + len(pattern) - 1)) % peak.period
+            wait = (peak.phase - (length + len(pattern) - 1) * up) % peak.period // up
             for part in (*(filler(min(_PIECE, wait - k)) for k in range(0, wait, _PIECE)), pattern):
                 model.run(part)
-                parts.append(part.astype(np.min_scalar_type(-top)))
+                parts.append(part.astype(narrow))
                 length += len(part)
-    return np.concatenate([*parts, filler(ending)], dtype=np.min_scalar_type(-top))
+    return np.concatenate([*parts, filler(ending)], dtype=narrow)
 
 
 def _is_reached(reached: int, possible: int) -> bool:

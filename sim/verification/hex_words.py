@@ -1,4 +1,4 @@
-"""Words as lines of hexadecimal, sign-extended to whole bytes, as Verilog reads and writes them."""
+"""Words as lines of hexadecimal, widened to whole bytes, as Verilog reads and writes them."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ...hdl.export.declarations import padded
+from ...hdl.export.beats import padded
 from ..model import Words
 
 
@@ -18,7 +18,7 @@ def hex_lines(words: Words, bits: int) -> str:
 
 
 def read_words(file: BinaryIO, count: int, bits: int) -> Words:
-    """The next `count` words of `bits` bits in a file of such lines, or as many as are left."""
+    """The next `count` signed words of `bits` in a file of such lines, or all that are left."""
     size = padded(bits) // 8
     octets = bytes.fromhex(file.read(count * (2 * size + 1)).decode())
     high_first = np.zeros((len(octets) // size, 8), np.uint8)

@@ -11,6 +11,7 @@ from ...design.core.errors import FewtapsError
 from ..model import ProbedModel
 from .driver import cocotb_top, drain_clocks
 from .dut import DesignUnderTest
+from .pace import samples_in
 from .scoreboard import Scoreboard
 from .simulators import choose_simulator, run_cocotb, scratch_folder
 from .stimuli import Scenario, scenarios
@@ -61,8 +62,8 @@ def verify_verilog(
     if waves is None:
         return verdict
     traced = regression.scoreboards[len(verdict.outcomes) - 1].scenario
-    samples = _TRACED_CLOCKS // (dut.hardware.clocks_per_sample * dut.hardware.channels)
-    start = replace(traced, words=traced.frames(0, max(samples, 200), dut.hardware.channels))
+    samples = max(samples_in(_TRACED_CLOCKS, dut.hardware), 200)
+    start = replace(traced, words=traced.frames(0, samples, dut.hardware.channels))
     with scratch_folder() as folder:
         trace = Regression(dut, folder, [start]).run(sources, simulator, waves).waves
     return replace(verdict, waves=trace)
@@ -159,12 +160,14 @@ class Regression:
         # A scenario that is cut short may not have come to all its words.
         reached = [board.extremes for board in passed if not board.scenario.cut_short]
         graph = self._dut.graph
+        wrapping = {node.name for node in graph.sums() if node.wraps}
         return tuple(
             RegisterRange(
                 name,
                 graph.formats[name].bits,
                 min((extremes[name][0] for extremes in reached), default=0),
                 max((extremes[name][1] for extremes in reached), default=0),
+                name in wrapping,
             )
             for name in graph.strides
         )

@@ -11,11 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from ...design.core.arrays import Floats
+from ...hdl.export.beats import beats
 from ..model import ProbedModel, Words
 from ..model.convolution import ideal_output, ideal_uncertainty
 from .driver import FAULTS
 from .dut import DesignUnderTest, Reference
 from .hex_words import hex_lines, read_words
+from .pace import slowest_step
 from .stimuli import Scenario
 from .verdict import Outcome
 
@@ -28,7 +30,7 @@ class Scoreboard:
     Parameters
     ----------
     scenario : Scenario
-        The stimulus.
+        The stimulus. Its last sample is repeated until it fills a beat.
     dut : DesignUnderTest
         What is claimed of the hardware.
     model : ProbedModel
@@ -39,7 +41,7 @@ class Scoreboard:
     Attributes
     ----------
     inputs, outputs : int
-        The words that go in and must come out, over all channels.
+        The beats that go in and must come out. Outputs that do not fill a beat must not come.
     extremes : dict of str to (int, int)
         The lowest and highest word of each signal.
     """
@@ -47,9 +49,12 @@ class Scoreboard:
     def __init__(
         self, scenario: Scenario, dut: DesignUnderTest, model: ProbedModel, stem: Path
     ) -> None:
-        self.scenario, self._dut, self._stem = scenario, dut, stem
         graph, channels = dut.graph, dut.hardware.channels
-        self.inputs, self.outputs = len(scenario.words) * channels, 0
+        self._taken, self._given = beats(graph, dut.hardware)
+        scenario = scenario.lengthened(-len(scenario.words) % self._taken.samples)
+        self.scenario, self._dut, self._stem = scenario, dut, stem
+        self._cycle = graph.decimation * (dut.quantized.inner[1] if dut.quantized.inner else 1)
+        made = 0
         model.reset()
         with (
             stem.with_suffix(".input").open("w", newline="") as inputs,
@@ -58,9 +63,11 @@ class Scoreboard:
             for start, stop in self._pieces():
                 words = scenario.frames(start, stop, channels)
                 expected = model.run(words)
-                inputs.write(hex_lines(words, graph.input.bits))
+                inputs.write(hex_lines(words, graph.port_bits))
                 outputs.write(hex_lines(expected, graph.output_bits))
-                self.outputs += expected.size
+                made += expected.size
+        self.inputs = len(scenario.words) * channels // self._taken.lanes
+        self.outputs = made // self._given.lanes
         self.extremes = model.extremes()
 
     def judge(self, fault: int, got: int, clocks: int) -> Outcome:
@@ -71,9 +78,9 @@ class Scoreboard:
         fault : int
             A key of `FAULTS`, or 0.
         got : int
-            How many words came out.
+            How many beats came out.
         clocks : int
-            Clocks from the first input word to the last.
+            Clocks from the first input beat to the last.
 
         Returns
         -------
@@ -82,16 +89,17 @@ class Scoreboard:
         """
         scenario, hardware = self.scenario, self._dut.hardware
         errors, compared, failure = self._compare()
-        frame = self._dut.graph.decimation * hardware.channels
-        most_clocks = (self.inputs + frame) * hardware.clocks_per_sample
+        # A filter may take the beats of one step of its slowest signal in a burst.
+        burst = slowest_step(self._dut.graph) * self._taken.packet
+        most_clocks = (self.inputs + burst) * hardware.clocks_per_sample
         is_whole = not scenario.cut_short
         if fault:
-            failure = failure or f"{FAULTS[fault]} at output {got}"
+            failure = failure or f"{FAULTS[fault]} at output beat {got}"
         elif got > self.outputs or (is_whole and got < self.outputs):
-            failure = failure or f"{got} outputs came, not {self.outputs}"
-        elif compared < got:
+            failure = failure or f"{got} output beats came, not {self.outputs}"
+        elif compared < (words := got * self._given.lanes):
             failure = (
-                failure or f"the simulator wrote {compared} of {got} outputs; is the disk full?"
+                failure or f"the simulator wrote {compared} of {words} outputs; is the disk full?"
             )
         elif is_whole and not scenario.stalls and clocks > most_clocks:
             failure = failure or f"the input took {clocks} clocks, and may take {most_clocks}"
@@ -108,8 +116,9 @@ class Scoreboard:
             self._stem.with_suffix(".output").open("rb") as output_file,
         ):
             for start, stop in self._pieces():
-                size = (stop - start) // dut.graph.decimation * dut.hardware.channels
-                got = read_words(output_file, min(size, self.outputs - done), bits)
+                size = self._outputs_of(stop - start) * dut.hardware.channels
+                left = self.outputs * self._given.lanes - done
+                got = read_words(output_file, min(size, left), bits)
                 if failures or not len(got):
                     break
                 expected = read_words(expected_file, len(got), bits)
@@ -120,7 +129,8 @@ class Scoreboard:
                 ]
                 for title, reference in references.items():
                     error = self._errors(reference, start, stop, got)
-                    bound = reference.bound_lsb + ideal_uncertainty(dut.graph, reference.impulse)
+                    doubt = ideal_uncertainty(dut.graph, reference.impulse, reference.inner)
+                    bound = reference.bound_lsb + doubt
                     worst[title] = max(worst[title], float(error.max()))
                     failures += [
                         f"{self._place(done + k)} is {error[k]:.4g} LSB from {title}, and the "
@@ -133,18 +143,25 @@ class Scoreboard:
     def _errors(self, reference: Reference, start: int, stop: int, got: Words) -> Floats:
         """How far the outputs of a piece are from a float model, which needs earlier input too."""
         graph = self._dut.graph
-        earlier = min(start // graph.decimation, len(reference.impulse) // graph.decimation + 1)
-        first = start - earlier * graph.decimation
+        first = max(start - self._in_cycles(reference.span(graph)), 0)
         words = self.scenario.frames(first, stop, self._dut.hardware.channels)
-        ideal = ideal_output(graph, reference.impulse, words)[earlier:]
-        return np.abs(ideal.ravel()[: len(got)] - got)
+        ideal = ideal_output(graph, reference.impulse, words, reference.inner)
+        return np.abs(ideal[self._outputs_of(start - first) :].ravel()[: len(got)] - got)
 
     def _pieces(self) -> Iterator[tuple[int, int]]:
-        """Spans of input samples, each a whole number of outputs long."""
+        """Spans of input samples. Each starts where every rate has a sample."""
         dut = self._dut
-        least = max(_WORDS_IN_A_PIECE // dut.hardware.channels, len(dut.quantized.impulse))
-        size = -(-least // dut.graph.decimation) * dut.graph.decimation
+        growth = -(-dut.graph.interpolation // dut.graph.decimation)
+        least = _WORDS_IN_A_PIECE // dut.hardware.channels // growth
+        size = self._in_cycles(max(least, dut.quantized.span(dut.graph)))
         return ((start, start + size) for start in range(0, len(self.scenario.words), size))
+
+    def _in_cycles(self, samples: int) -> int:
+        """A count of input samples, rounded up to where the pattern of the rates repeats."""
+        return samples + -samples % self._cycle
+
+    def _outputs_of(self, samples: int) -> int:
+        return samples * self._dut.graph.interpolation // self._dut.graph.decimation
 
     def _place(self, index: int) -> str:
         channels = self._dut.hardware.channels

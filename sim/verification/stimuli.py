@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...fixedpoint.core.graph import Refresh
+from ...fixedpoint.core.graph import Graph, Refresh
+from ...fixedpoint.core.numbers import InputFormat
 from ..model import ProbedModel, Words
+from ..model.ports import port_range, port_words
 from .dut import DesignUnderTest
 from .extremes import extreme_inputs
+from .pace import samples_in, samples_to_flush, slowest_step
 
 _REFRESH_PERIODS = 11
 _MOST_SAMPLES_FOR_REFRESHES = 200_000
@@ -19,7 +22,13 @@ _FEWEST_SAMPLES = 600
 _FEWEST_NOISE_CLOCKS = 20_000
 """A fault in the lowest bits of a wide register moves only one output word in thousands."""
 
+_FEWEST_NOISE_OUTPUTS = 1000
+_MOST_CLOCKS_FOR_OUTPUTS = 1_000_000
+
 _CHANNEL_LAG = 3
+
+_MODULATED_TOP = 1 << 15
+"""Full scale of the signals that are modulated for a PDM input."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +40,8 @@ class Scenario:
     name : str
         What a user reads in the verdict.
     words : ndarray of int
-        A column for each channel; or, with one dimension, the words of channel 0. Each further
-        channel then gets them a little later, so that a mix-up shows.
+        As the input port takes them. A column for each channel; or, with one dimension, the words
+        of channel 0. Each further channel then gets them a little later, so that a mix-up shows.
     stalls : bool
         Whether both ports hold back at random.
     cut_short : bool
@@ -43,6 +52,11 @@ class Scenario:
     words: Words
     stalls: bool = False
     cut_short: bool = False
+
+    def lengthened(self, samples: int) -> Scenario:
+        """The same, with the last sample repeated so many times more."""
+        more = np.repeat(self.words[-1:], samples, axis=0)
+        return replace(self, words=np.concatenate([self.words, more])) if samples else self
 
     def frames(self, start: int, stop: int, channels: int) -> Words:
         """The samples from `start` up to `stop`, with a column for each of `channels`."""
@@ -70,46 +84,59 @@ def scenarios(dut: DesignUnderTest, model: ProbedModel) -> list[Scenario]:
         The same for the same filter. The short ones come first, so that most faults fail early.
     """
     graph, hardware = dut.graph, dut.hardware
-    top = 1 << graph.input.bits - 1
-    longest_delay = max(tap.delay for node in graph.nodes for tap in node.taps)
-    span = max(len(dut.quantized.impulse), longest_delay + 1) + graph.decimation
+    up, (lowest, highest) = graph.interpolation, port_range(graph)
+    top = _MODULATED_TOP if graph.input_format is InputFormat.PDM else 1 << graph.input.bits - 1
+    longest_delay = max(tap.delay for node in graph.nodes for tap in node.taps) // up
+    flush = samples_to_flush(graph, hardware)
+    span = max(dut.quantized.span(graph), longest_delay + 1) + flush
     length = max(span, _FEWEST_SAMPLES)
     random = np.random.default_rng(0)
 
     def loud(count: int) -> Words:
-        return random.integers(-top, top, count)
+        return random.integers(lowest, highest + 1, count)
 
     # Saturation hides what happens inside, so most noise leaves the output at a quarter of its
     # range or less.
-    rms_gain = float(np.linalg.norm(dut.quantized.impulse)) / graph.output.limit
+    rms_gain = float(np.linalg.norm(dut.quantized.impulse)) / math.sqrt(up) / graph.output.limit
     quiet_top = math.ceil(top / max(2.5 * rms_gain, 1))
 
     def quiet(count: int) -> Words:
-        return random.integers(-quiet_top, quiet_top + (quiet_top < top), count)
+        return _at_port(graph, random.integers(-quiet_top, quiet_top + (quiet_top < top), count))
 
     def noise(count: int) -> Words:
         # It ends loud, so that the next reset has every register to clear.
         return np.concatenate([quiet(count - count // 4), loud(count // 4)])
 
     period = max((node.period for node in graph.nodes if isinstance(node, Refresh)), default=0)
+    for_outputs = _FEWEST_NOISE_OUTPUTS * graph.decimation // up
     noise_length = max(
         2 * length,
-        min(_REFRESH_PERIODS * period, _MOST_SAMPLES_FOR_REFRESHES),
-        _FEWEST_NOISE_CLOCKS // (hardware.clocks_per_sample * hardware.channels),
+        min(_REFRESH_PERIODS * period // up, _MOST_SAMPLES_FOR_REFRESHES),
+        samples_in(_FEWEST_NOISE_CLOCKS, hardware),
+        min(for_outputs, samples_in(_MOST_CLOCKS_FOR_OUTPUTS, hardware)),
     )
-    for_output, for_inner_signals = extreme_inputs(model, span, quiet)
+    for_output, for_inner_signals = extreme_inputs(model, span, quiet, flush)
     n = np.arange(length)
     sweep = np.round((top - 1) * np.sin(np.pi * n * n / (2 * length))).astype(np.int64)
+    between_resets = 60 * max(samples_in(hardware.clocks_per_sample, hardware), 1)
+    between_resets += 3 * max(flush, slowest_step(graph))
     return [
-        Scenario("impulse", np.r_[-top, np.zeros(span + 16, np.int64)]),
-        Scenario("step", np.repeat([-top, top - 1], span + 16)),
+        Scenario("impulse", _at_port(graph, np.r_[-top, np.zeros(span + 16, np.int64)])),
+        Scenario("step", np.repeat([lowest, highest], span + 16)),
         Scenario("output extremes", for_output),
         Scenario("inner extremes", for_inner_signals),
-        Scenario("resets in mid-stream", loud(60 + 3 * graph.decimation), True, cut_short=True),
+        Scenario("resets in mid-stream", loud(between_resets), stalls=True, cut_short=True),
         Scenario("stalls", noise(length), stalls=True),
-        Scenario("sweep", sweep),
+        Scenario("sweep", _at_port(graph, sweep)),
         Scenario("noise", noise(noise_length)),
     ]
+
+
+def _at_port(graph: Graph, values: Words) -> Words:
+    """The words for signed values. For PDM, a first-order sigma-delta modulator's bits."""
+    if graph.input_format is not InputFormat.PDM:
+        return port_words(graph, values)
+    return np.diff(np.cumsum(values + _MODULATED_TOP) // (2 * _MODULATED_TOP), prepend=0)
 
 
 def noise_words(bits: int, count: int) -> Words:

@@ -43,12 +43,15 @@ class RegisterRange:
         Its width.
     lowest, highest : int
         The extreme words that it held, in its own LSBs.
+    wraps : bool
+        Whether it is meant to overflow, as a CIC filter's integrators and combs are.
     """
 
     name: str
     bits: int
     lowest: int
     highest: int
+    wraps: bool = False
 
     @property
     def share(self) -> float:

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from graphs import random_quantized
+from graphs import random_quantized, random_rate_quantized
 from misjudged import once_misjudged
 from specs import small_filter
 
@@ -73,6 +73,17 @@ def assert_every_peak_is_reached(graph, impulse):
 def test_every_signal_of_a_random_graph_reaches_both_peaks(seed):
     quantized = random_quantized(seed)
     assert_every_peak_is_reached(quantized.graph, quantized.impulse)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_output_of_a_change_of_rate_reaches_the_peak_of_its_largest_branch(seed):
+    quantized = random_rate_quantized(seed, ("decimating", "interpolating", "fractional")[seed % 3])
+    graph, impulse, up = quantized.graph, quantized.impulse, quantized.graph.interpolation
+    lowest, highest = reached(graph, stimuli(graph, impulse)["output extremes"])["y"]
+    swing = 2 if graph.input_format == "pdm" else 2 - graph.input.lsb
+    possible = swing * max(np.abs(impulse[branch::up]).sum() for branch in range(up))
+    rounding = 2 * quantized.error_bound_lsb
+    assert highest - lowest >= 0.995 * possible / graph.output.lsb - rounding
 
 
 @pytest.mark.parametrize("form", ["additive", "squared"])
