@@ -50,7 +50,10 @@ def ours(spec: Spec, board: str) -> list[object]:
             f"({estimate['brams']})",
             "does not fit",
         ]
-    return [*label, *measured(Source(spec.name, found.verilog(), found.graph), board, estimate)]
+    return [
+        *label,
+        *measured(Source(spec.name, found.verilog(), found.graph, spec.layout()), board, estimate),
+    ]
 
 
 def maia_fir(graph: Graph) -> Source:

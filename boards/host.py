@@ -10,6 +10,8 @@ import numpy as np
 
 from ..design.core.errors import BadInputError, FewtapsError
 from ..fixedpoint.core.graph import Graph
+from ..hdl.export.beats import beats
+from ..hdl.options import Hardware
 from ..sim.model import Words
 from .framing import BAUD, BUFFER_BYTES, LAST, LAST_BITS, LEADING_BITS, MARK, RESET, bytes_per_word
 from .tools import require
@@ -33,8 +35,8 @@ class Link:
         The open port.
     graph : Graph
         The filter in the board's bitstream.
-    channels : int
-        That filter's channels.
+    hardware : Hardware
+        That filter's channels, lanes and clocks.
 
     Raises
     ------
@@ -42,8 +44,9 @@ class Link:
         If the board does not echo the reset.
     """
 
-    def __init__(self, port: SerialPort, graph: Graph, channels: int) -> None:
-        self._port, self._graph, self._channels = port, graph, channels
+    def __init__(self, port: SerialPort, graph: Graph, hardware: Hardware) -> None:
+        self._port, self._graph, self._channels = port, graph, hardware.channels
+        self._taken, self._given = beats(graph, hardware)
         self._frames_sent = 0
         port.write(bytes([RESET]))
         for _ in range(4 * BUFFER_BYTES):
@@ -62,7 +65,8 @@ class Link:
         Returns
         -------
         ndarray
-            Raw output words, with a column for each channel.
+            Raw output words, with a column for each channel. Where a beat holds several samples,
+            those of a beat that is not yet full, on either side, come with a later call.
 
         Raises
         ------
@@ -76,12 +80,17 @@ class Link:
                 f"the signal has {words.shape[1]} channels, and the board's filter "
                 f"{self._channels}; stream one at a time, or build with channels = {words.shape[1]}"
             )
-        graph, before = self._graph, self._frames_sent
+        graph, before = self._graph, self._frames_due()
         self._frames_sent += len(words)
-        frames = -before // graph.decimation - -self._frames_sent // graph.decimation
-        wanted = frames * self._channels * bytes_per_word(graph.output_bits)
-        reply = self._exchange(_encoded(words.ravel(), graph.input.bits), wanted)
+        wanted = (self._frames_due() - before) * self._channels * bytes_per_word(graph.output_bits)
+        reply = self._exchange(_encoded(words.ravel(), graph.port_bits), wanted)
         return _decoded(reply, graph.output_bits).reshape(-1, self._channels)
+
+    def _frames_due(self) -> int:
+        """The output samples in full beats, from the input's full beats so far."""
+        taken = self._frames_sent - self._frames_sent % self._taken.samples
+        made = -(-taken * self._graph.interpolation // self._graph.decimation)
+        return made - made % self._given.samples
 
     def _exchange(self, request: bytes, wanted: int) -> bytes:
         """Keep two marked blocks under way, so that the line is busy and no buffer overflows."""

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from amaranth.hdl import Elaboratable, Module
 from amaranth.lib import io
 
 from ..fixedpoint.core.graph import Graph
+from ..hdl.options import Hardware
 from .catalogue import Board
 from .framing import BAUD
 from .serial_filter import SerialFilter
@@ -28,14 +29,14 @@ class Source:
         The text of its file.
     graph : Graph
         What it computes, which sets the widths of its ports.
-    channels : int
-        How many take turns.
+    hardware : Hardware
+        The channels, lanes and clocks that it was written for, which set them too.
     """
 
     name: str
     verilog: str
     graph: Graph
-    channels: int = 1
+    hardware: Hardware = field(default_factory=Hardware)
 
     @property
     def top(self) -> str:
@@ -87,7 +88,7 @@ def project_files(source: Source, board: Board) -> dict[str, str]:
     platform = getattr(importlib.import_module(f"amaranth_boards.{module}"), name)()
     platform.add_file(f"{source.name}.v", source.verilog)
     divisor = round(board.clock_mhz * 1e6 / BAUD)
-    top = _BoardTop(SerialFilter(source.name, source.graph, source.channels, divisor), board)
+    top = _BoardTop(SerialFilter(source.name, source.graph, source.hardware, divisor), board)
     plan = platform.prepare(top, source.top, emit_src=False)
     kept = {f"{source.top}.{suffix}" for suffix in ("il", "v", "pcf", "lpf", "xdc", "tcl")}
     return {f"{source.name}.v": source.verilog} | {

@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, ClockSignal, Const, Instance, Module, Mux, ResetInserter, Signal
+from amaranth.hdl import (
+    Cat,
+    ClockSignal,
+    Const,
+    Instance,
+    Module,
+    Mux,
+    ResetInserter,
+    Signal,
+    Value,
+)
 from amaranth.lib import stream, wiring
 from amaranth.lib.fifo import SyncFIFOBuffered
 from amaranth.lib.wiring import In, Out
 
 from ..fixedpoint.core.graph import Graph
+from ..fixedpoint.core.numbers import InputFormat
 from ..hdl.common.arithmetic import resized
 from ..hdl.common.counters import counter
+from ..hdl.export.beats import beats
 from ..hdl.export.declarations import stream_ports
 from ..hdl.options import Hardware
 from .framing import BUFFER_BYTES, LAST_BITS, LEADING_BITS, MARK, RESET, bytes_per_word
@@ -25,14 +37,16 @@ class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
         The Verilog module to instantiate.
     graph : Graph
         What that module computes.
-    channels : int
-        Its channels.
+    hardware : Hardware
+        Its channels, lanes and clocks. The line carries single words, which are gathered into
+        input beats, and into which output beats are cut.
     divisor : int
         The clocks in one bit on the line.
     """
 
-    def __init__(self, name: str, graph: Graph, channels: int, divisor: int) -> None:
-        self._name, self._graph, self._channels, self._divisor = name, graph, channels, divisor
+    def __init__(self, name: str, graph: Graph, hardware: Hardware, divisor: int) -> None:
+        self._name, self._divisor, self._ports = name, divisor, stream_ports(graph, hardware)
+        self._taken, self._given = beats(graph, hardware)
         super().__init__({"rx": In(1, init=1), "tx": Out(1, init=1)})
 
     def elaborate(self, platform: object) -> Module:
@@ -46,7 +60,7 @@ class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
         m.d.sync += resetting.eq(Mux(is_reset, 0b111, resetting >> 1))
         reset = resetting[0]
 
-        ports = stream_ports(self._graph, Hardware(channels=self._channels))
+        ports = self._ports
         wires = {port.name: Signal(port.bits, name=port.name) for port in ports}
         m.submodules.filter = Instance(
             self._name,
@@ -66,12 +80,8 @@ class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
     ) -> None:
         m.submodules.buffer = buffer = SyncFIFOBuffered(width=8, depth=BUFFER_BYTES + 2)
         m.d.comb += [buffer.w_data.eq(source.payload), buffer.w_en.eq(source.valid)]
-        word, valid = Signal(self._graph.input.bits), wires["s_axis_tvalid"]
-        m.d.comb += wires["s_axis_tdata"].eq(word.as_signed())
-        taken = valid & wires["s_axis_tready"]
-        if self._channels > 1:
-            channel, _ = counter(m, self._channels, taken, "channel")
-            m.d.comb += wires["s_axis_tlast"].eq(channel == self._channels - 1)
+        word, valid = Signal(self._taken.bits), Signal()
+        taken = valid & self._gather(m, word, valid, wires)
 
         # A block RAM's output is slow, so it goes straight into a register.
         byte, has_byte = Signal(8), Signal()
@@ -89,15 +99,43 @@ class SerialFilter(wiring.Component):  # type: ignore[misc]  # Amaranth is untyp
             with m.Else():
                 m.d.sync += marks.valid.eq(1)
 
+    def _gather(self, m: Module, word: Signal, valid: Signal, wires: dict[str, Signal]) -> Value:
+        """Offer the filter a beat that ends with `word`, and give the word's ready signal."""
+        beat, ready = self._taken, wires["s_axis_tready"]
+        lanes = [Signal(beat.bits, name=f"lane{k}") for k in range(beat.lanes - 1)] + [word]
+        for k, lane in enumerate(lanes):
+            value = lane.as_signed() if beat.coding is InputFormat.SIGNED else lane
+            m.d.comb += wires["s_axis_tdata"].word_select(k, beat.lane_bits).eq(value)
+        is_full = Const(1)
+        if beat.lanes > 1:
+            filled = Signal(range(beat.lanes))
+            is_full = filled == beat.lanes - 1
+            with m.If(valid & ~is_full):
+                m.d.sync += [Cat(lanes[:-1]).eq(Cat(lanes[1:])), filled.eq(filled + 1)]
+            with m.Elif(valid & ready):
+                m.d.sync += filled.eq(0)
+        m.d.comb += wires["s_axis_tvalid"].eq(valid & is_full)
+        if beat.channels > 1:
+            place, _ = counter(m, beat.packet, valid & is_full & ready, "beat_in_packet")
+            m.d.comb += wires["s_axis_tlast"].eq(place == beat.packet - 1)
+        return ready | ~is_full
+
+    def _next_word(self, m: Module, wires: dict[str, Signal], is_wanted: Value) -> Value:
+        """The output beat's lanes in turn. The filter holds a beat until its last lane is read."""
+        beat = self._given
+        lane, _ = counter(m, beat.lanes, is_wanted & wires["m_axis_tvalid"], "output_lane")
+        m.d.comb += wires["m_axis_tready"].eq(is_wanted & (lane == beat.lanes - 1))
+        return wires["m_axis_tdata"].word_select(lane, beat.lane_bits)
+
     def _pack(
         self, m: Module, wires: dict[str, Signal], marks: stream.Interface, sink: stream.Interface
     ) -> None:
-        count = bytes_per_word(self._graph.output_bits)
+        count = bytes_per_word(self._given.bits)
         word = Signal(LAST_BITS + LEADING_BITS * (count - 1))
         left, is_fresh = Signal(range(count + 1)), Signal(init=1)
-        m.d.comb += wires["m_axis_tready"].eq(left == 0)
+        following = self._next_word(m, wires, left == 0)
         with m.If(left == 0):
-            m.d.sync += word.eq(resized(wires["m_axis_tdata"], len(word)))
+            m.d.sync += word.eq(resized(following, len(word)))
             m.d.sync += left.eq(Mux(wires["m_axis_tvalid"], count, 0))
 
         with m.If(is_fresh | marks.valid):

@@ -1,4 +1,4 @@
-"""Take a build folder to a board: synth.json, advice where it does not fit, and the stream."""
+"""Take a build folder to a board: synth.json, and advice where it does not fit."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ..boards.catalogue import Board, board_named
-from ..boards.host import Link, open_port
 from ..boards.project import Source
 from ..boards.synthesis import Synthesis, synthesize
 from ..boards.timing import CriticalPath, PathEnd
@@ -67,7 +66,7 @@ def synthesize_folder(
         )
     check_writable(folder, [SYNTH_FILE], synthesized_files(folder))
     verilog = read_text(built.verilog_path, limit=1 << 28)
-    source = Source(built.name, verilog, built.graph, built.hardware.channels)
+    source = Source(built.name, verilog, built.graph, built.hardware)
     result = synthesize(source, board, bitstream=bitstream, progress=progress)
     record = result.used | {
         "fmax_mhz": result.fmax_mhz,
@@ -82,36 +81,6 @@ def synthesize_folder(
     files = {SYNTH_FILE: json.dumps(record, indent=1) + "\n", **result.files}
     replace_files(folder, files, synthesized_files(folder))
     return record
-
-
-def stream_through_board(folder: Path, source: Path, destination: Path, port: str) -> list[str]:
-    """Filter a signal file on a board that holds this build's bitstream.
-
-    Parameters
-    ----------
-    folder : Path
-        A build folder.
-    source, destination : Path
-        The signal files to read and to write.
-    port : str
-        The name of the board's serial port.
-
-    Returns
-    -------
-    list of str
-        Warnings about the signal.
-
-    Raises
-    ------
-    BadInputError
-        If a file or the port cannot be used.
-    FewtapsError
-        If the board does not answer as this build would.
-    """
-    built = BuildFolder(folder)
-    with open_port(port) as opened:
-        link = Link(opened, built.graph, built.hardware.channels)
-        return built.run(source, destination, through=link.run)
 
 
 def _failure(
@@ -166,7 +135,7 @@ def _notes(result: Synthesis, board: Board, built: BuildFolder) -> list[str]:
         notes.append(_path_in_words(result.critical_path))
     if result.fmax_mhz:
         clocks = built.hardware.clocks_per_sample * built.hardware.channels
-        rate = result.fmax_mhz * 1e6 / clocks
+        rate = result.fmax_mhz * 1e6 * built.hardware.lanes / clocks
         is_slow = rate < (built.sample_rate or 0)
         notes.append(
             f"At that clock it takes {rate:,.0f} samples a second"

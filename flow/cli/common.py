@@ -11,7 +11,9 @@ FolderArgument = Annotated[Path, typer.Argument(metavar="DIR", help="A build fol
 OutputOption = Annotated[
     Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write.")
 ]
-SourceArgument = Annotated[Path, typer.Argument(metavar="IN", help="A .wav, .npy or text signal.")]
+SourceArgument = Annotated[
+    Path, typer.Argument(metavar="IN", help="A .wav, .npy or text signal, raw I/Q, or SigMF.")
+]
 DestinationArgument = Annotated[
     Path, typer.Argument(metavar="OUT", help="Its suffix chooses the format.")
 ]

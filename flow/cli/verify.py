@@ -54,11 +54,15 @@ def verify(
 
 
 def _range_summary(ranges: "tuple[RegisterRange, ...]") -> str:
+    wrapping = sum(register.wraps for register in ranges)
+    ranges = tuple(register for register in ranges if not register.wraps)
     full = sum(register.bits_used == register.bits for register in ranges)
     least = min(ranges, key=lambda register: register.share)
     return (
         f"Registers: {full} of {len(ranges)} were driven into their top bit. The least driven, "
         f"{least.name}, covered {least.share:.0%} of its range (--ranges lists all)."
+        + f" Another {wrapping} are a CIC's, and wrap around by design."
+        * bool(wrapping)
     )
 
 
@@ -67,7 +71,11 @@ def _range_table(ranges: "tuple[RegisterRange, ...]") -> str:
 
     heading = ["register", "bits", "bits used", "lowest", "highest", "of its range"]
     rows = [
-        [r.name, *map(str, (r.bits, r.bits_used, r.lowest, r.highest)), f"{r.share:.1%}"]
+        [
+            r.name + " (wraps)" * r.wraps,
+            *map(str, (r.bits, r.bits_used, r.lowest, r.highest)),
+            f"{r.share:.1%}",
+        ]
         for r in ranges
     ]
     return columns([heading, *rows], (0,))

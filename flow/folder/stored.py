@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 
@@ -11,14 +10,15 @@ import numpy as np
 
 from ...design.core.arrays import Floats
 from ...design.core.errors import BadInputError
+from ...design.core.spurs import inner_path
 from ...fixedpoint.core.graph import Graph
 from ...hdl.options import Hardware
 from ...sim.model import Model, Words
 from ...sim.verification import Verdict, verify_verilog
 from ...sim.verification.dut import DesignUnderTest, Reference
-from ..files.signals import open_signal, write_signal
 from ..files.text import read_text
 from .design_file import DesignFile
+from .running import filter_file
 
 
 class BuildFolder:
@@ -56,7 +56,7 @@ class BuildFolder:
 
     @property
     def sample_rate(self) -> float | None:
-        """The spec's, in hertz."""
+        """The input's, in hertz, as the spec gave it."""
         return self._stored.sample_rate
 
     @property
@@ -88,11 +88,19 @@ class BuildFolder:
         Raises
         ------
         BadInputError
-            If impulse.txt is missing or damaged.
+            If impulse.txt, or a multirate filter's impulse_down.txt or impulse_up.txt, is missing
+            or damaged.
         """
         stored = self._stored
-        quantized = Reference(read_impulse(self.folder / "impulse.txt"), stored.error_bound_lsb)
-        unquantized = Reference(stored.network.impulse(), stored.float_error_bound_lsb)
+        built = designed = None
+        if path := inner_path(stored.network):
+            before, period, after = path
+            designed = before.impulse(), period, after.impulse()
+            down, up = (read_impulse(self.folder / f"impulse_{way}.txt") for way in ("down", "up"))
+            built = down, period, up
+        impulse = read_impulse(self.folder / "impulse.txt")
+        quantized = Reference(impulse, stored.error_bound_lsb, built)
+        unquantized = Reference(stored.network.impulse(), stored.float_error_bound_lsb, designed)
         return DesignUnderTest(self.name, self.graph, self.hardware, quantized, unquantized)
 
     def verify(self, *, simulator: str | None = None, waves: bool = False) -> Verdict:
@@ -128,68 +136,46 @@ class BuildFolder:
         destination: str | PathLike[str],
         *,
         through: Callable[[Words], Words] | None = None,
+        input_type: str | None = None,
+        output_type: str | None = None,
+        full_scale: bool = False,
     ) -> list[str]:
         """Filter one signal file into another, a piece at a time.
 
         Parameters
         ----------
         source, destination : str or path
-            WAV, NumPy or text files. Each column or WAV channel is filtered by itself.
+            WAV, NumPy or text files, or raw or SigMF recordings. Each column or WAV channel is
+            filtered by itself, and so are I and Q.
         through : callable, optional
-            Takes the place of the bit-true model: it gets input words and gives output words.
+            Takes the place of the bit-true model: it gets input words and gives output words. As
+            the hardware does, it may hold back those that do not fill a beat.
+        input_type, output_type : str, optional
+            What a raw recording holds, by SigMF's name, such as "ci16_le". By default the suffix
+            says, and the output is like the input.
+        full_scale : bool
+            Whether a recording's integers span their type's range, and are not raw words.
 
         Returns
         -------
         list of str
-            Warnings about the source.
+            Warnings about the two files.
 
         Raises
         ------
         BadInputError
-            If the source cannot be read, or does not suit the filter's channels.
+            If the source cannot be read or does not suit the filter's channels, or the destination
+            cannot hold the output.
         """
-        graph, channels = self.graph, self.hardware.channels
-        signal = open_signal(Path(source), bits=graph.input.bits)
-        is_interleaved = channels > 1 and signal.channels == 1
-        if channels > 1 and signal.channels not in (1, channels):
-            raise BadInputError(
-                f"{source}: it has {signal.channels} channels, but the filter has {channels}; "
-                "give a column for each, or one column in which they take turns"
-            )
-        step = through or self.model().run
-
-        def outputs() -> Iterator[Words]:
-            if not is_interleaved:
-                yield from map(step, signal.chunks())
-                return
-            left = np.zeros(0, np.int64)
-            for chunk in signal.chunks():
-                words = np.r_[left, chunk.ravel()]
-                whole = len(words) // channels * channels
-                left = words[whole:]
-                yield step(words[:whole].reshape(-1, channels)).reshape(-1, 1)
-            if len(left):
-                raise BadInputError(
-                    f"{source}: its one column does not divide among {channels} channels; "
-                    "give a column for each"
-                )
-
-        rate = signal.sample_rate or self.sample_rate
-        write_signal(
+        return filter_file(
+            self._stored,
+            through or self.model().run,
+            Path(source),
             Path(destination),
-            outputs(),
-            bits=graph.output_bits,
-            channels=signal.channels,
-            sample_rate=rate and rate / graph.decimation,
-            as_integers=signal.is_integer,
+            input_type=input_type,
+            output_type=output_type,
+            full_scale=full_scale,
         )
-        warnings = list(signal.warnings)
-        if rate and self.sample_rate and not math.isclose(rate, self.sample_rate, abs_tol=0.5):
-            warnings.append(
-                f"{source}: its sample rate is {rate:.10g} Hz, but the filter was designed for "
-                f"{self.sample_rate:.10g} Hz, so every band edge moves"
-            )
-        return warnings
 
 
 def read_impulse(path: Path) -> Floats:

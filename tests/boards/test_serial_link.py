@@ -6,6 +6,7 @@ from specs import small_filter
 
 from fewtaps.boards.host import Link, open_port
 from fewtaps.design import BadInputError, FewtapsError
+from fewtaps.hdl import Hardware
 
 
 @pytest.mark.toolchain
@@ -25,7 +26,7 @@ def test_host_and_top_level_together_give_the_models_words(changes, tmp_path):
     words = random_words(found.graph.input.bits, (400 // channels, channels))
     with simulated_port(found, tmp_path) as port:
         port.write(b"\x12\x85\x33")  # what an interrupted run leaves behind
-        link = Link(port, found.graph, channels)
+        link = Link(port, found.graph, found.spec.layout())
         got = np.concatenate([link.run(piece) for piece in np.split(words, [1, 8])])
     assert np.array_equal(got, found.model().run(words))
 
@@ -52,8 +53,9 @@ class Recording:
     ],
 )
 def test_a_faulty_board_is_named(answer, message):
-    with pytest.raises(FewtapsError, match=message):
-        Link(Recording(answer), small_filter(structure="fir").graph, 1).run(np.ones((1, 1), int))
+    with pytest.raises(FewtapsError, match=message):  # noqa: PT012
+        link = Link(Recording(answer), small_filter(structure="fir").graph, Hardware())
+        link.run(np.ones((1, 1), int))
 
 
 def test_a_missing_port_is_bad_input(tmp_path):

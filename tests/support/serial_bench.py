@@ -59,7 +59,7 @@ class SimulatedPort:
 
 @contextmanager
 def simulated_port(found, folder):
-    top = SerialFilter(found.spec.name, found.graph, found.spec.hardware.channels, DIVISOR)
+    top = SerialFilter(found.spec.name, found.graph, found.spec.layout(), DIVISOR)
     text = BENCH + verilog.convert(top, emit_src=False) + found.verilog()
     (folder / "all.v").write_text(text)
     subprocess.run(["iverilog", "-g2005", "-o", "sim", "all.v"], cwd=folder, check=True)

@@ -1,5 +1,8 @@
-"""Signal files: WAV, .npy and text, streamed in constant memory."""
+"""Signal files: WAV, .npy, text, raw I/Q and SigMF, streamed in constant memory."""
 
-from .streams import CHUNK_SAMPLES, Signal, open_signal, write_signal
+from .output import write_signal
+from .raw import SampleType
+from .samples import CHUNK_SAMPLES, Signal
+from .streams import open_signal
 
-__all__ = ["CHUNK_SAMPLES", "Signal", "open_signal", "write_signal"]
+__all__ = ["CHUNK_SAMPLES", "SampleType", "Signal", "open_signal", "write_signal"]

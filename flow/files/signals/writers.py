@@ -8,7 +8,17 @@ import soundfile
 from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
+from ....design.core.errors import BadInputError
+
 Words = NDArray[np.int64]
+
+TEXT_SUFFIXES = (".txt", ".csv", ".tsv")
+
+
+def check_bits(path: Path, bits: int, most: int) -> None:
+    """Raise a `BadInputError` unless the file's format, with words of `most` bits, holds `bits`."""
+    if not 1 <= bits <= most:
+        raise BadInputError(f"{path}: this format holds words of 1 to {most} bits, not {bits}")
 
 
 def write_wav(
@@ -36,7 +46,9 @@ def write_wav(
         raise OSError(0, error.error_string) from None
 
 
-def write_npy(path: Path, chunks: Iterable[Words], *, channels: int, scale: float | None) -> None:
+def write_npy(
+    path: Path, chunks: Iterable[Words], *, channels: int, scale: float | None, is_complex: bool
+) -> None:
     """Write int64 words, or float64 if there is a `scale`. One channel gives a 1-D array.
 
     Parameters
@@ -49,13 +61,16 @@ def write_npy(path: Path, chunks: Iterable[Words], *, channels: int, scale: floa
         The words in a frame.
     scale
         The value of an LSB, or None for raw words.
+    is_complex
+        Whether each two channels of floats are stored as one of complex128.
     """
     dtype = "<i8" if scale is None else "<f8"
+    descr, columns = ("<c16", channels // 2) if is_complex and scale else (dtype, channels)
     with path.open("wb") as stream:
 
         def write_header(frames: int) -> None:
-            shape = (frames,) if channels == 1 else (frames, channels)
-            header = {"descr": dtype, "fortran_order": False, "shape": shape}
+            shape = (frames,) if columns == 1 else (frames, columns)
+            header = {"descr": descr, "fortran_order": False, "shape": shape}
             npy_format.write_array_header_1_0(stream, header)
 
         # NumPy pads a header so that the first axis can grow without moving the data.

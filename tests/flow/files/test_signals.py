@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from numpy.typing import NDArray
 
 from fewtaps.design.core.errors import BadInputError
+from fewtaps.fixedpoint.core.numbers import InputFormat
 from fewtaps.flow.files.limits import MAX_CHANNELS
 from fewtaps.flow.files.signals import CHUNK_SAMPLES, open_signal, write_signal
 
@@ -177,3 +178,40 @@ def test_a_long_file_is_rewritten_in_place_in_little_memory(tmp_path: Path) -> N
 def test_any_text_gives_words_or_a_message(tmp_path: Path, text: str) -> None:
     with suppress(BadInputError):
         assert abs(words(saved(tmp_path, text))).max() <= 128
+
+
+def port_words(path: Path, bits: int, coding: str) -> list[int]:
+    chunks = open_signal(path, bits=bits, coding=InputFormat(coding)).chunks()
+    return np.concatenate(list(chunks)).ravel().tolist()
+
+
+@pytest.mark.parametrize("text", ["0\n128\n255\n", "-1\n0\n0.999\n"])
+def test_offset_binary_from_raw_words_or_from_values(tmp_path: Path, text: str) -> None:
+    assert port_words(saved(tmp_path, text), 8, "offset") == [0, 128, 255]
+
+
+@pytest.mark.parametrize("text", ["1\n0\n0\n1", "1\n-1\n-1\n1", "1.0\n0.0\n0.0\n1.0"])
+def test_pdm_from_either_pair_of_levels(tmp_path: Path, text: str) -> None:
+    assert port_words(saved(tmp_path, text), 1, "pdm") == [1, 0, 0, 1]
+
+
+def test_pdm_from_booleans_and_from_a_wav_at_full_scale(tmp_path: Path) -> None:
+    np.save(tmp_path / "a.npy", [True, False])
+    soundfile.write(tmp_path / "a.wav", np.array([32767, -32768], np.int16), 8000)
+    assert [port_words(path, 1, "pdm") for path in tmp_path.iterdir()] == [[1, 0]] * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "bits", "coding", "message"),
+    [
+        ("3\n-1\n", 8, "offset", r"line 2: -1 does not fit 8 bits of offset binary \(0 to 255\)"),
+        ("1\n0\n-1\n", 1, "pdm", "line 3: -1 is no PDM sample"),
+        ("0.5\n", 1, "pdm", "line 1: 0.5 is no PDM sample"),
+        ("1\n2\n", 1, "pdm", "line 2: 2 is no PDM sample"),
+    ],
+)
+def test_what_is_no_word_of_the_coding_is_refused(
+    tmp_path: Path, text: str, bits: int, coding: str, message: str
+) -> None:
+    with pytest.raises(BadInputError, match=message):
+        port_words(saved(tmp_path, text), bits, coding)
