@@ -98,18 +98,17 @@ class Quantized:
     @property
     def impulse_down(self) -> Floats | None:
         """The response before the rate drops inside, as quantized; None if it does not."""
-        return self._impulses.down
+        return self.inner_path[0] if self.inner_path else None
 
     @property
     def impulse_up(self) -> Floats | None:
         """The response after the rate has dropped inside, as quantized; None if it does not."""
-        return self._impulses.up
+        return self.inner_path[2] if self.inner_path else None
 
     @property
     def inner_path(self) -> tuple[Floats, int, Floats] | None:
         """`impulse_down`, `inner_decimation` and `impulse_up`; None if the rate does not drop."""
-        down, up = self.impulse_down, self.impulse_up
-        return None if down is None or up is None else (down, self.inner_decimation, up)
+        return self._impulses.inner_path
 
     @property
     def error_bound_lsb(self) -> float:

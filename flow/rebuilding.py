@@ -119,12 +119,12 @@ def _parts(folder: Path, stored: DesignFile) -> list[str]:
 
 def _responses(folder: Path, stored: DesignFile) -> dict[str, str]:
     """The impulse files as they are, and those that are lost worked out again."""
-    if (folder / "impulse.txt").exists():
-        impulse = read_impulse(folder / "impulse.txt")
-    else:
-        impulse = recovered_impulses(stored.graph).whole
-    names = (name for name in stored.files if name.startswith("impulse_") and "/" not in name)
-    return impulse_files(impulse) | {n: read_text(folder / n, limit=_MOST_BYTES) for n in names}
+    names = [name for name in stored.files if name.startswith("impulse_") and "/" not in name]
+    if all((folder / name).exists() for name in ("impulse.txt", *names)):
+        inner = {name: read_text(folder / name, limit=_MOST_BYTES) for name in names}
+        return impulse_files(read_impulse(folder / "impulse.txt")) | inner
+    found = recovered_impulses(stored.graph)
+    return impulse_files(found.whole, found.inner_path)
 
 
 def _design_figures(folder: Path, stored: DesignFile) -> Record:

@@ -32,14 +32,13 @@ class Impulses:
         The filter's, or that of its time-invariant part; one value a tick.
     missed : float
         For any input in [-1, 1], how far these responses can be from the filter without rounding.
-    down, up : ndarray or None
-        Where the rate drops inside, the responses before and after the drop.
+    inner_path : (ndarray, int, ndarray) or None
+        Where the rate drops inside: the response before the drop, its factor, and that after it.
     """
 
     whole: Floats
     missed: float
-    down: Floats | None = None
-    up: Floats | None = None
+    inner_path: tuple[Floats, int, Floats] | None = None
 
 
 def exact_impulses(gains: Gains, tail_allowed: float) -> Impulses:
@@ -81,7 +80,7 @@ def exact_impulses(gains: Gains, tail_allowed: float) -> Impulses:
     invariant = _widened(down) * _widened(up) // (_ONE * gains.sampler.stride)
     whole, lost = _stored(direct[OUTPUT] + invariant, share)
     missed += lost + lost_down * after + (before + lost_down) * lost_up
-    return Impulses(whole, float(missed) * SLACK, down, up)
+    return Impulses(whole, float(missed) * SLACK, (down, gains.sampler.stride, up))
 
 
 def _wide_responses(gains: Gains, start: str) -> dict[str, fmpz_poly]:

@@ -5,9 +5,14 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from graphs import exact_run, port_values, random_port_words, random_rate_quantized
+from promise import assert_meets_mask
 from scipy import signal
 
+from fewtaps.design import Mask
 from fewtaps.design.core.arrays import overlay
+from fewtaps.design.structures.multistage import ChainRequest, conventional_chains
+from fewtaps.fixedpoint import Precision, confirmed, quantize
+from fewtaps.fixedpoint.noise import predicted_noise_lsb
 from fewtaps.sim import Model
 from fewtaps.sim.model.convolution import ideal_output
 
@@ -83,3 +88,19 @@ def test_graphs_have_the_shape_that_hardware_needs(seed):
                 assert (len(sources), term.mirror) == (1, None)
                 assert not node.wraps
                 assert not node.name.startswith("mode")
+
+
+@pytest.mark.parametrize(
+    ("ratio", "multirate"), [((1, 12), False), ((6, 1), False), ((3, 8), False), ((1, 1), True)]
+)
+def test_a_designed_chain_meets_its_mask_and_its_noise_is_as_predicted(ratio, multirate):
+    (up, down), edge = ratio, 0.5 / max(*ratio, 8 * multirate)
+    wanted = {"passband": 0.6 * edge, "stopband": edge, "deviation": 0.01, "attenuation_db": 60}
+    mask = Mask.standard("lowpass", **wanted)
+    request = ChainRequest(interpolation=up, decimation=down, multirate=multirate)
+    design, precision = conventional_chains(mask, request)[0], Precision(max_error_lsb=20)
+    found = confirmed(quantize(design, mask, precision, interpolation=up, decimation=down), mask)
+    assert_meets_mask(found.impulse / up, design.delay, wanted | {"kind": "lowpass"})
+    words = np.random.default_rng(0).normal(0, 2**15 / 8, 40_000).round().astype(int)
+    errors = Model(found.graph).run(words) - promised(found, words)
+    assert abs(20 * np.log10(predicted_noise_lsb(found) / np.sqrt(np.mean(errors**2)))) < 1

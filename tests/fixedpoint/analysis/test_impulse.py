@@ -46,6 +46,7 @@ def test_the_responses_of_a_rate_change_are_recovered_from_its_graph(seed):
     found, lsb = recovered_impulses(quantized.graph), quantized.graph.output.lsb
     assert np.abs(overlay([found.whole, -quantized.impulse])).sum() <= 0.01 * lsb
     if quantized.inner_path:
-        down, _, up = quantized.inner_path
-        assert found.down[: len(down)].tolist() == down.tolist()
-        assert found.up[: len(up)].tolist() == up.tolist()
+        (down, period, up), (our_down, our_period, our_up) = quantized.inner_path, found.inner_path
+        assert our_period == period
+        assert our_down[: len(down)].tolist() == down.tolist()
+        assert our_up[: len(up)].tolist() == up.tolist()

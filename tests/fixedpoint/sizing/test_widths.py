@@ -65,3 +65,9 @@ def test_a_pinned_signal_has_its_width_and_the_bound_tells_the_cost():
 def test_a_pin_on_an_unknown_signal_names_the_nearest():
     with pytest.raises(BadInputError, match="no signal 'sun0'; the nearest are sum0"):
         as_given(TWO_SUMS, signal_bits={"sun0": 12})
+
+
+def test_the_manual_s_example():
+    found = as_given(Series((Fir([0.75, 0.375]), Fir([0.5, -1.25]))), input_bits=8, output_bits=8)
+    assert found.graph.formats["sum0"] == Format(10, 8)
+    assert found.error_bound_lsb == pytest.approx(0.9375)
