@@ -95,6 +95,14 @@ def test_breaches_of_the_handshake_fail(ports, message, tmp_path):
     assert failure is None if message is None else re.search(message, failure)
 
 
+@pytest.mark.parametrize("decimation", [1, 2, 5])
+def test_taking_words_with_every_queue_full_fails(decimation, tmp_path):
+    found = small_filter(structure="fir", stopband=250, decimation=decimation)
+    greedy = wrapped(found.verilog(), "tiny", 16, ready="ready || !rst && !was_ready && valid")
+    (failure,) = failures(found, [greedy], tmp_path)
+    assert failure
+
+
 @pytest.mark.parametrize("clocks", [1, 16])
 def test_seeded_faults_of_every_kind_are_caught(clocks, tmp_path):
     # A fault can be harmless, so each kind has three tries. The benchmark accounts for every one.
