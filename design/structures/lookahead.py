@@ -69,7 +69,7 @@ def with_lookahead(design: Design, steps: int, *, exact: bool = False) -> Design
     return _rewritten(design, steps, 0 if exact else math.inf)
 
 
-def lookahead_within(design: Design, steps: int, target: Target) -> Design:
+def lookahead_within(design: Design, steps: int, target: Target, interpolation: int = 1) -> Design:
     """As `with_lookahead`, with as few restoring taps as the target allows.
 
     Parameters
@@ -80,6 +80,8 @@ def lookahead_within(design: Design, steps: int, target: Target) -> Design:
         The samples that each loop reaches back, from 1 to `MAX_STEPS`.
     target : Target
         What the result must still meet, with half of the design's margin left for quantization.
+    interpolation : int
+        The network's samples for each of those in which `steps` counts.
 
     Returns
     -------
@@ -90,7 +92,9 @@ def lookahead_within(design: Design, steps: int, target: Target) -> Design:
     BadInputError
         If `steps` is out of range.
     """
-    plain = with_lookahead(design, steps)
+    check_count(steps, "lookahead", 1, MAX_STEPS)
+    steps *= interpolation
+    plain = _rewritten(design, steps, math.inf)
     if not any(_is_too_short(section, steps) and section.length for section in _recursions(design)):
         return plain
     used = design.usage(target)
@@ -120,7 +124,7 @@ def _rewritten(design: Design, steps: int, least_tap: float) -> Design:
     def rewrite(section: Recursive) -> tuple[Network, int]:
         if not _is_too_short(section, steps):
             return section, 0
-        own_steps = math.ceil(steps / section.stride)
+        own_steps = min(math.ceil(steps / section.stride), MAX_STEPS)
         if section.length is None:
             return _endless(section, own_steps), 0
         return _truncated(section, own_steps, least_tap)

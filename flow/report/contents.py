@@ -121,6 +121,7 @@ def _lookahead(spec: Spec, winner: Candidate) -> Record:
     return {
         "steps": spec.request().lookahead if has_loops else 1,
         "chosen_for_clock": spec.hardware.clock if is_chosen else None,
+        "is_chosen": is_chosen,
     }
 
 

@@ -387,10 +387,12 @@ def band_footnote(report: Record) -> str:
 
 
 def _chosen_lookahead(report: Record) -> str | None:
-    """What the spec's `clock` led to, where that is not a plain recursion."""
+    """What the spec's `clock` or `lanes` led to, where that is not a plain recursion."""
     steps, clock = report["lookahead"]["steps"], report["lookahead"]["chosen_for_clock"]
-    if not clock or steps == 1:
+    if steps == 1 or not (clock or report["lookahead"].get("is_chosen")):
         return None
+    if not clock:
+        return f"A look-ahead of {steps} was chosen for the lanes; hardware.lookahead overrides it."
     family = report["device"] or ECP5.name
     line = f"A look-ahead of {steps} was chosen for {clock / 1e6:.4g} MHz on {family}"
     if clock > (fastest := fastest_clock_hz(Hardware(device=family))):

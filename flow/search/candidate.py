@@ -108,7 +108,7 @@ def pipelined(design: Design, request: Request, target: Target) -> Design:
     """The design with the look-ahead that the spec asks for."""
     if request.lookahead == 1:
         return design
-    return lookahead_within(design, request.lookahead, target)
+    return lookahead_within(design, request.lookahead, target, request.interpolation)
 
 
 def on_time(design: Design, problem: Problem, request: Request) -> Design:

@@ -20,7 +20,7 @@ from ...fixedpoint.core.numbers import InputFormat, Rounding
 from ...fixedpoint.core.options import Precision
 from ...hdl.export.names import check_module_name, module_name_like
 from ...hdl.options import MAX_CLOCKS, MAX_LANES, Hardware
-from ...hdl.pipelined.speed import lookahead_for
+from ...hdl.pipelined.speed import lookahead_for, lookahead_for_lanes
 from ..search.problem import Problem
 from ..search.request import AUTO, Request
 from ..search.structures import structures
@@ -267,10 +267,10 @@ class Spec:
         return self.layout().chip.capacity if self.hardware.device else None
 
     def _lookahead(self) -> int:
-        """As stated, or what `clock` needs. It changes the words, so nothing else chooses it."""
+        """As stated, or what `clock` or the lanes need. It changes the words."""
         table = self.hardware
         if table.lookahead is not None or table.clock is None:
-            return table.lookahead or 1
+            return table.lookahead or lookahead_for_lanes(self.layout())
         return lookahead_for(table.clock, self.layout())
 
     def _clocks_per_sample(self) -> int:
