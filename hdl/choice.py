@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ..fixedpoint.core.cost import cost_of
+from ..fixedpoint.core.cost import cost_of, multiplier_turns
 from ..fixedpoint.core.graph import Graph
 from .common.core import Core
 from .folded.fir_core import FirCore
@@ -60,16 +61,44 @@ def choose_core(graph: Graph, hardware: Hardware) -> CoreChoice:
     -------
     CoreChoice
     """
-    clocks = hardware.clocks_per_sample
     folded, reason = _folded(graph, hardware)
+    if folded is not None and graph.decimation >= SHORTEST_PROGRAM and _is_plain_fir(graph):
+        return folded  # at any count of clocks, so there is no pipelined core to keep below
+    shared = replace(hardware, clocks_per_sample=_pipelined_clocks(graph, hardware))
     if folded is not None:
         # The pipelined core makes simple constants of shifts and adds, which a folded one cannot.
-        fewer_clocks = replace(hardware, clocks_per_sample=max(clocks - 1, 1))
-        if folded.multipliers <= leanest_schedule(graph, fewer_clocks).multipliers:
+        before = max(min(shared.clocks_per_sample, hardware.clocks_per_sample - 1), 1)
+        limit = leanest_schedule(graph, replace(hardware, clocks_per_sample=before)).multipliers
+        if folded.multipliers <= limit:
             return folded
         reason = f"the {folded.kind} core would take more multipliers, {folded.multipliers}"
-    multipliers = leanest_schedule(graph, hardware).multipliers
-    return CoreChoice("pipelined", reason, multipliers, partial(Datapath, graph, hardware))
+    multipliers = leanest_schedule(graph, shared).multipliers
+    return CoreChoice("pipelined", reason, multipliers, partial(Datapath, graph, shared))
+
+
+def _pipelined_clocks(graph: Graph, hardware: Hardware) -> int:
+    """The clocks for each sample over which the pipelined core is to share its multipliers.
+
+    It stops once it has as few as a folded core would at the shortest program. Its adders outweigh
+    them by then, and with fewer still, a folded core could only take over by adding some.
+    """
+    if len(graph.inputs) > 1 or any(node.wraps for node in graph.sums()):
+        return hardware.clocks_per_sample
+    if _is_plain_fir(graph):
+        work = len(graph.nodes[0].taps) / 2
+    else:
+        work = multiplier_turns(graph, hardware.multiplier_ports) * graph.decimation
+
+    def is_enough(clocks: int) -> bool:
+        schedule = leanest_schedule(graph, replace(hardware, clocks_per_sample=clocks))
+        return schedule.multipliers <= max(work // SHORTEST_PROGRAM, 1)
+
+    most = min(hardware.clocks_per_sample, 2 * SHORTEST_PROGRAM)
+    return 1 + bisect_left(range(1, most), True, key=is_enough)
+
+
+def _is_plain_fir(graph: Graph) -> bool:
+    return len(graph.nodes) == 1 and all(tap.source in graph.inputs for tap in graph.nodes[0].taps)
 
 
 def why_pipelined(graph: Graph) -> str:
