@@ -104,8 +104,7 @@ def _conventional(choice: Choice, channels: int) -> Record | None:
 def _multirate_estimate(spec: Spec, problem: Problem, winner: Candidate) -> float | None:
     """About the tiles that `multirate = true` would take, if that is far fewer."""
     request, tiles = spec.request(), winner.quantized.cost.dsp18_per_sample
-    is_one_rate = request.interpolation == request.decimation and not request.multirate
-    if not is_one_rate or tiles <= _FEW_TILES or not problem.allows_chains:
+    if request.has_several_rates or tiles <= _FEW_TILES or not problem.allows_chains:
         return None
     chain = replace(chain_request(problem, request), multirate=True)
     if problem.is_causal and request.max_delay is None:  # any chain would be late

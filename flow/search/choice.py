@@ -44,6 +44,10 @@ and is built only if it is likely to show that more delay would save tiles."""
 _MOST_PLAIN_INTERPOLATION = 16
 """Beyond this L, a structure that works on every sample at the high rate is not built."""
 
+_SMALL_MEMORY_BITS = 18 * 1024
+"""One block RAM. A polyphase FIR holds few words, or narrow ones, so that twice its memory would
+rule out a chain with a tenth of the multipliers."""
+
 _FINALISTS = 3
 """So many of the candidates with the fewest tiles, and the direct FIR, compete for a chip."""
 
@@ -109,7 +113,8 @@ class _Search:
         delay, target = 2 * self.baseline.delay_samples, self.problem.target
         if self.problem.is_causal and isinstance(target, Match):
             delay = target.delay / self.request.interpolation
-        return Limits(delay, 2 * self.baseline.memory_bits)
+        least = _SMALL_MEMORY_BITS if self.request.has_several_rates else 0
+        return Limits(delay, max(2 * self.baseline.memory_bits, least))
 
     def run(self) -> Choice:
         every = [Entry(realization) for realization in self._realizations()]
@@ -344,7 +349,8 @@ class _Search:
         within = " within the spec's limits" if self.has_limits else ""
         if self.is_auto and not self.has_limits and not winner.excess(self.limits):
             delay = "its delay" if self.problem.is_causal else "twice its delay"
-            within = f" within twice the direct FIR's memory and {delay}"
+            memory = "memory" + " (or one block RAM)" * self.request.has_several_rates
+            within = f" within twice the direct FIR's {memory} and {delay}"
         rows = rows_of(self.entries, winner, self.limits, shares or {})
         is_direct = any(
             winner in entry.candidates

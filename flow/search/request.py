@@ -49,3 +49,8 @@ class Request:
     max_delay: float | None = None
     max_memory_bits: int | None = None
     capacity: Mapping[str, int] | None = None
+
+    @property
+    def has_several_rates(self) -> bool:
+        """Whether the rate changes, or may drop inside."""
+        return self.multirate or self.interpolation != self.decimation

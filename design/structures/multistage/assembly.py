@@ -52,7 +52,7 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
     # The stages' gains are now whatever was cheapest, and one stage makes up for them all.
     level = request.gain * request.interpolation
     gain = goal.gain * level * (-1 if goal.is_complement else 1)
-    centre = np.array([sum(goal.passband) / 2]) if goal.mask else _loudest(layout)
+    centre = _loudest(layout)
     for step, own, (_, scale), count in zip(steps, filters, networks, passes, strict=True):
         # Outside the first Nyquist zone, a stage of even length may turn the signal over.
         turned = own.network.response(centre * step.stride)[0] * np.exp(
@@ -102,8 +102,9 @@ def assembled(layout: Layout, filters: list[StageFilter], request: ChainRequest)
 
 
 def _loudest(layout: Layout) -> np.ndarray:
+    """A frequency at which the response is surely large and positive."""
     frequencies = np.linspace(*layout.goal.passband, 64)
-    return frequencies[[layout.goal.corridor(frequencies).high.argmax()]]
+    return frequencies[[layout.goal.corridor(frequencies).low.argmax()]]
 
 
 def _cheaply_scaled(step: Step, own: StageFilter) -> tuple[Network, float]:

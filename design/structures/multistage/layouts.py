@@ -105,7 +105,9 @@ def _inner_ratios(goal: ChainGoal, request: ChainRequest) -> list[_Ratio]:
     prime = max(divisor for divisor in _divisors(down) if len(_divisors(divisor)) <= 2)
     if up == 1 and prime >= _LARGE_PRIME:
         spreads += multiples(down // prime)[:_MOST_RATES]
-    ratios = {(rise, fall) for fall in _divisors(down)[1:] for rise in _divisors(up)}
+    # No signal may be faster than the faster port, which is all that the clock is sure to allow.
+    pairs = ((rise, fall) for fall in _divisors(down) for rise in _divisors(up))
+    ratios = {(rise, fall) for rise, fall in pairs if rise < fall}
     return sorted(ratios | {(up, stride) for stride in spreads}, key=lambda ratio: ratio[::-1])
 
 

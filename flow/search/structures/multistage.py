@@ -49,8 +49,8 @@ def chain_request(problem: Problem, request: Request) -> ChainRequest:
 
 def _realizations(context: SearchContext) -> Iterator[Realization]:
     request = context.request
-    changes_rate = request.multirate or request.interpolation != request.decimation
-    if request.structure != STRUCTURE.name and not (changes_rate and context.problem.allows_chains):
+    is_promising = request.has_several_rates and context.problem.allows_chains
+    if request.structure != STRUCTURE.name and not is_promising:
         return
     stated = chain_request(context.problem, request)
     limited = stated if context.max_delay is None else replace(stated, max_delay=context.max_delay)
