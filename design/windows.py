@@ -19,8 +19,9 @@ from numpy.polynomial.polynomial import polypow, polyval
 from .core.arrays import Floats, real_vector, unit_delay
 from .core.checks import check_count
 from .core.errors import BadInputError, DesignError
+from .core.lengths import MAX_LENGTH
 from .core.mask import NYQUIST
-from .core.network import MAX_LENGTH, Fir, Network, Parallel, Recursive, Series
+from .core.network import Fir, Network, Parallel, Recursive, Series
 
 MAX_DEGREE = 12
 """The highest degree of a polynomial response."""

@@ -16,30 +16,12 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats, overlay, real_vector, unit_delay
-from .errors import BadInputError, DesignError
-
-MAX_LENGTH = 1 << 22
-"""The longest impulse response, in samples, that fewtaps analyses."""
-
-NEGLIGIBLE = 2.0**-50
-"""An infinite response is cut where its slowest mode has fallen to this."""
+from .errors import BadInputError
+from .lengths import check_length, decay_length
+from .rational import Rational
 
 SPARSE_TAPS = 32
 """A convolution with no more taps than this is summed directly; a longer one goes by FFT."""
-
-
-def check_length(samples: float) -> None:
-    """Refuse a response too long to analyse, before any memory is spent on it."""
-    if samples > MAX_LENGTH:
-        raise DesignError(
-            f"the impulse response would be {samples:,.0f} samples long, and the limit is "
-            f"{MAX_LENGTH:,}; widen the transition band or lower the sample rate"
-        )
-
-
-def decay_length(radius: float, level: float = NEGLIGIBLE) -> int:
-    """Samples until a mode of this radius, below 1, has fallen to `level`."""
-    return math.ceil(math.log(level) / math.log(radius)) if radius > 0 else 0
 
 
 def convolve(samples: Floats, taps: Floats, stride: int = 1, delay: int = 0) -> Floats:
@@ -105,14 +87,10 @@ class Fir(_Filter):
 
     def to_zpk(self) -> tuple[Complexes, Complexes, float]:
         """SciPy's `z, p, k`."""
-        from .rational import Rational
-
         return Rational.from_ba(*self.to_ba()).to_zpk()
 
     def to_sos(self) -> Floats:
         """SciPy's second-order sections."""
-        from .rational import Rational
-
         return Rational.from_ba(*self.to_ba()).to_sos()
 
     def convolve(self, samples: Floats) -> Floats:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats, real_vector, unit_delay
 from .errors import BadInputError
-from .network import check_length, decay_length
+from .lengths import check_length, decay_length
 
 _ON_CIRCLE = 1e-12
 _CONJUGATE = 1e-9

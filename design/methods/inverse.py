@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Complexes
 from ..core.errors import BadInputError, DesignError
-from ..core.network import MAX_LENGTH, Fir, decay_length
+from ..core.lengths import MAX_LENGTH, decay_length
+from ..core.network import Fir
 from ..core.plan import Prototype
 from ..core.pole_grid import pole_grid
 from ..core.rational import Rational

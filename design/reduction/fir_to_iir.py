@@ -22,7 +22,7 @@ from ..core.arrays import Floats, real_vector, unit_delay
 from ..core.checks import check_count, check_tolerance
 from ..core.errors import BadInputError, DesignError
 from ..core.fit import Fit
-from ..core.network import MAX_LENGTH, decay_length
+from ..core.lengths import MAX_LENGTH, decay_length
 from ..core.rational import Rational
 from ..core.spectrum import grid_size, peak, response_grid
 from .allpass import Allpass

@@ -103,12 +103,12 @@ def reduce_poles(
     )
     if tolerance is not None:
         check_tolerance(tolerance)
-        trials = _rising_counts(causal, anticausal, tolerance)
+        counts = _rising_counts(causal, anticausal, tolerance)
     elif count is not None:
         check_count(count, "count", 0, MAX_MODES)
-        trials = [(count, count)]
+        counts = [(count, count)]
     errors: list[float] = []
-    for inside, outside in trials:
+    for inside, outside in counts:
         modes = causal.modes(inside)
         reduced = PartialFractions(
             given.direct, given.first, *modes, *(modes if mirrored else anticausal.modes(outside))

@@ -9,7 +9,8 @@ import scipy
 
 from ..core.arrays import unit_delay
 from ..core.errors import DesignError
-from ..core.network import Fir, Network, Recursive, Series, check_length, delayed
+from ..core.lengths import check_length
+from ..core.network import Fir, Network, Recursive, Series, delayed
 from ..core.plan import Design, Pole, Prototype
 from ..core.rational import Rational
 from ..core.target import Target
@@ -73,7 +74,7 @@ def fewest_factors(
             break
     else:
         raise DesignError("no number of factors meets the tolerance in double precision")
-    # A residual a thousand times the widest tolerance cannot hide, so that trial is spared.
+    # A residual a thousand times the widest tolerance cannot hide, so that count is not tried.
     hopeless = 1000 * float(target.allowance(target.edges).max())
     stuck: set[int] = set()
     while free := [k for k, count in enumerate(counts) if count and k not in stuck]:

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.network import Fir, decay_length
+from ..core.lengths import decay_length
+from ..core.network import Fir
 
 
 def factor_count(radius: float, residual: float) -> int:

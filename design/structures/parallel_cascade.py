@@ -9,7 +9,8 @@ from __future__ import annotations
 from itertools import islice
 
 from ..core.errors import DesignError
-from ..core.network import Series, check_length
+from ..core.lengths import check_length
+from ..core.network import Series
 from ..core.partial_fractions import PartialFractions
 from ..core.plan import Design, Pole, Prototype
 from ..core.rational import Rational

@@ -10,7 +10,8 @@ import numpy as np
 from ..core.arrays import unit_delay
 from ..core.bisection import loosest
 from ..core.errors import DesignError
-from ..core.network import Fir, Network, Parallel, Recursive, Series, check_length, delayed
+from ..core.lengths import check_length
+from ..core.network import Fir, Network, Parallel, Recursive, Series, delayed
 from ..core.partial_fractions import PartialFractions
 from ..core.plan import Design, Pole, Prototype
 from ..core.rational import Rational

@@ -22,7 +22,8 @@ import numpy as np
 
 from ...design.core.arrays import Floats
 from ...design.core.errors import DesignError
-from ...design.core.network import MAX_LENGTH, NEGLIGIBLE, Recursive
+from ...design.core.lengths import MAX_LENGTH, NEGLIGIBLE
+from ...design.core.network import Recursive
 from ..core.graph import Node, Refresh, Sum, Tap, Term
 from ..core.numbers import Constant
 

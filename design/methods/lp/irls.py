@@ -68,14 +68,14 @@ def irls(model: ResponseModel, grid: Grid, criterion: Criterion, start: Floats) 
     best, costs = start, [search.cost(start, final)]
     point, power, growth = start, 2.0, _GROWTH
     while power * growth < final:
-        trials = []
+        candidates = []
         for factor in (growth, growth * (1 - _ADAPTATION), growth * (1 + _ADAPTATION)):
-            trial = search.approach(point, min(power * factor, final))
-            trials.append((search.cost(trial, final), factor, trial))
-            if trials[0][0] <= costs[-1] + _SETTLED:
+            candidate = search.approach(point, min(power * factor, final))
+            candidates.append((search.cost(candidate, final), factor, candidate))
+            if candidates[0][0] <= costs[-1] + _SETTLED:
                 break
         # If no factor helps, the path is followed on, and the best point waits for it to improve.
-        cost, factor, point = min(trials, key=lambda trial: trial[0])
+        cost, factor, point = min(candidates, key=lambda candidate: candidate[0])
         power, growth = power * factor, min(max(factor, 1.4), 2)
         if cost < costs[-1]:
             best = point
@@ -157,11 +157,11 @@ class _Reweighting:
         bounds = self.model.bounds
 
         def attempt(length: float) -> tuple[Floats, float]:
-            trial = np.clip(point + length * step, -bounds, bounds)
+            candidate = np.clip(point + length * step, -bounds, bounds)
             if not self.model.linear:
-                predicted = local.response + local.jacobian @ (trial - point)
-                trial = self.model.straightened(trial, predicted)
-            return trial, self.cost(trial, power)
+                predicted = local.response + local.jacobian @ (candidate - point)
+                candidate = self.model.straightened(candidate, predicted)
+            return candidate, self.cost(candidate, power)
 
         found, length = None, 1.0
         while (tried := attempt(length))[1] < cost:

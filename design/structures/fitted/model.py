@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Complexes, Floats, unit_delay
-from ...core.network import Fir, Network, Parallel, Recursive, decay_length
+from ...core.lengths import decay_length
+from ...core.network import Fir, Network, Parallel, Recursive
 from ...core.plan import Design, Pole
 
 _DIED = 1e-12

@@ -15,8 +15,8 @@ import numpy as np
 import scipy
 
 from ...core.arrays import Floats
+from ...core.lengths import check_length
 from ...core.mask import NYQUIST
-from ...core.network import check_length
 from ...core.spectrum import fold, gain_on_grid
 from .request import ChainRequest
 from .stage_filters import (

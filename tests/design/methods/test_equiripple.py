@@ -123,7 +123,7 @@ def test_a_failed_exchange_falls_back_to_a_window(mask, monkeypatch):
     def broken(mask, length, goal):
         return Fit(Fir(np.zeros(length)), False, np.inf, ())
 
-    monkeypatch.setitem(shortest_fir.__globals__, "exchange", broken)
+    monkeypatch.setattr("fewtaps.design.methods.equiripple.exchange", broken)
     fit = shortest_fir(mask)
     assert not fit.converged
     assert measured_usage(mask, fit.filter.taps) <= 1
