@@ -95,7 +95,9 @@ def results(spec: Spec, title: str, kept: Path, journal: Journal) -> Iterator[tu
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="keeps builds and answers; empty it to start anew")
+    parser.add_argument(
+        "folder", type=Path, help="keeps builds and answers; empty it to start anew"
+    )
     parser.add_argument("structures", nargs="*", default=STRUCTURES)
     arguments = parser.parse_args()
     if not shutil.which(ABC):

@@ -103,6 +103,9 @@ class BuildFolder:
         unquantized = Reference(stored.network.impulse(), stored.float_error_bound_lsb, designed)
         return DesignUnderTest(self.name, self.graph, self.hardware, quantized, unquantized)
 
+    subject = design_under_test
+    """Its name in the first release."""
+
     def verify(self, *, simulator: str | None = None, waves: bool = False) -> Verdict:
         """Run cocotb on the Verilog file as it lies on disk.
 
