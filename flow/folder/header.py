@@ -77,7 +77,7 @@ def verilog_header(spec: Spec, winner: Candidate) -> list[str]:
     return [
         *_opening_lines(spec),
         f"Structure: {design.structure}, {design.form}.",
-        f"Group delay: {figure(design.delay)} input samples.",
+        f"Group delay: {figure(winner.delay)} input samples.",
         f"Error bound: {quantized.error_bound_lsb:.6g} LSB from the input convolved with "
         "impulse.txt, for any input.",
         *(f"WARNING: with the pinned widths, {line}." for line in winner.shortfalls),

@@ -213,7 +213,7 @@ def _figures(spec: Spec) -> Record:
         "dsp18_per_sample": cost.dsp18_per_sample,
         "multiplies_per_sample": cost.multiplies_per_sample,
         "memory_bits": cost.memory_bits * spec.hardware.channels,
-        "delay_samples": whole_if_possible(quantized.design.delay),
+        "delay_samples": whole_if_possible(winner.delay),
         "error_bound_lsb": quantized.error_bound_lsb,
         "rms_noise_lsb": predicted_noise_lsb(quantized),
         "tolerance_used": winner.usage,

@@ -30,12 +30,14 @@ _PIECE = 1 << 18
 
 @dataclass(frozen=True, eq=False)
 class Peak:
-    """How a signal depends on the input at the instants where it can be largest.
+    """How a signal depends on the input at the instants where it can be lowest, or highest.
 
     Attributes
     ----------
     signal : str
         Its name in the graph.
+    sign : {-1, 1}
+        Which of the two.
     weights : ndarray of float
         Its LSBs for each LSB of the input, the oldest input first.
     phase, period : int
@@ -43,13 +45,14 @@ class Peak:
     """
 
     signal: str
+    sign: int
     weights: Floats
     phase: int
     period: int
 
 
 def peaks(graph: Graph, span: int) -> Iterator[Peak]:
-    """Find every signal's peak.
+    """Find every signal's peaks.
 
     Parameters
     ----------
@@ -61,22 +64,26 @@ def peaks(graph: Graph, span: int) -> Iterator[Peak]:
     Yields
     ------
     Peak
-        One for each node, the output first. Of a CIC's nodes, only its output has one.
+        Two for each node, the output first. Of a CIC's nodes, only its output has any.
     """
     adjoint, cycles = Adjoint(graph, span), _cycles(graph)
+    rails = input_values(graph, port_range(graph))
     for group in adjoint.groups:
         names = [node.name for node in group]
         phases, period = _phases_to_try(group, cycles[names[0]], graph.interpolation)
-        best: dict[str, tuple[float, int, Floats]] = {}
+        best: dict[tuple[str, int], tuple[float, int, Floats]] = {}
         for phase in phases:
             for name, weights in zip(names, adjoint.input_weights(names, phase).T, strict=True):
-                gain = float(np.abs(weights).sum())
-                if name not in best or gain > best[name][0]:
-                    best[name] = gain, phase, weights
-        for name, (gain, phase, weights) in best.items():
-            unneeded = np.searchsorted(np.abs(weights[::-1]).cumsum(), gain * _NEGLIGIBLE)
+                # The input's range is lopsided, so each end may have its own best phase.
+                for sign in (-1, 1):
+                    reach = float(np.maximum(*np.outer(rails, sign * weights)).sum())
+                    if (name, sign) not in best or reach > best[name, sign][0]:
+                        best[name, sign] = reach, phase, weights
+        for (name, sign), (_, phase, weights) in best.items():
+            oldest_first = np.abs(weights[::-1]).cumsum()
+            unneeded = np.searchsorted(oldest_first, oldest_first[-1] * _NEGLIGIBLE)
             scale = graph.input.lsb / graph.formats[name].lsb
-            yield Peak(name, weights[::-1][unneeded:] * scale, phase, period)
+            yield Peak(name, sign, weights[::-1][unneeded:] * scale, phase, period)
 
 
 def _cycles(graph: Graph) -> dict[str, int]:
@@ -137,23 +144,22 @@ def extreme_inputs(
 def _joined(
     model: ProbedModel, wanted: list[Peak], filler: Callable[[int], Words], ending: int
 ) -> Words:
-    """Both patterns of each peak in turn, but for those whose work an earlier one has done."""
+    """The pattern of each peak in turn, but for those whose work an earlier one has done."""
     graph, (lowest, highest) = model.graph, port_range(model.graph)
     narrow, up = np.min_scalar_type(min(lowest, -highest - 1)), graph.interpolation
     parts, length = [], 0
     model.reset()
     # The patterns that wait for a refresh come first, since they serve the refreshed states too.
     for peak in sorted(wanted, key=lambda peak: -peak.period):
-        for side, sign in enumerate((-1, 1)):
-            pattern = np.where(sign * peak.weights > 0, highest, lowest)
-            possible = round(float(input_values(graph, pattern) @ peak.weights))
-            if _is_reached(model.extremes()[peak.signal][side], possible):
-                continue
-            wait = (peak.phase - (length + len(pattern) - 1) * up) % peak.period // up
-            for part in (*(filler(min(_PIECE, wait - k)) for k in range(0, wait, _PIECE)), pattern):
-                model.run(part)
-                parts.append(part.astype(narrow))
-                length += len(part)
+        pattern = np.where(peak.sign * peak.weights > 0, highest, lowest)
+        possible = round(float(input_values(graph, pattern) @ peak.weights))
+        if _is_reached(model.extremes()[peak.signal][peak.sign > 0], possible):
+            continue
+        wait = (peak.phase - (length + len(pattern) - 1) * up) % peak.period // up
+        for part in (*(filler(min(_PIECE, wait - k)) for k in range(0, wait, _PIECE)), pattern):
+            model.run(part)
+            parts.append(part.astype(narrow))
+            length += len(part)
     return np.concatenate([*parts, filler(ending)], dtype=narrow)
 
 

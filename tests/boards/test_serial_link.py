@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
-from graphs import random_words
+from graphs import random_port_words, random_words
 from serial_bench import simulated_port
 from specs import small_filter
 
 from fewtaps.boards.host import Link, open_port
 from fewtaps.design import BadInputError, FewtapsError
+from fewtaps.flow import BuildFolder
 from fewtaps.hdl import Hardware
 
 
@@ -29,6 +30,26 @@ def test_host_and_top_level_together_give_the_models_words(changes, tmp_path):
         link = Link(port, found.graph, found.spec.layout())
         got = np.concatenate([link.run(piece) for piece in np.split(words, [1, 8])])
     assert np.array_equal(got, found.model().run(words))
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"interpolation": 3, "decimation": 2, "channels": 2, "lanes": 4, "input_format": "offset"},
+        {"decimation": 2, "lanes": 3, "input_format": "pdm", "input_bits": 1, "output_bits": 12},
+    ],
+)
+def test_a_file_that_ends_inside_a_beat_comes_back_whole(changes, tmp_path):
+    found = small_filter(structure="fir", stopband=250, **changes)
+    found.write(tmp_path)
+    hardware = found.spec.layout()
+    words = random_port_words(found.graph, (61, hardware.channels))
+    np.save(tmp_path / "in.npy", words)
+    with simulated_port(found, tmp_path) as port:
+        link = Link(port, found.graph, hardware)
+        BuildFolder(tmp_path).run(tmp_path / "in.npy", tmp_path / "out.npy", through=link.run)
+    assert np.array_equal(np.load(tmp_path / "out.npy"), found.model().run(words).squeeze())
 
 
 class Recording:

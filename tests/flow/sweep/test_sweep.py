@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from specs import SMALL, run_command, small_spec
+from specs import SMALL, run_command, small_filter, small_spec
 
 from fewtaps.design import BadInputError
 from fewtaps.flow import explore
@@ -33,6 +33,18 @@ def test_the_command_writes_rows_that_build_as_listed(tmp_path, monkeypatch):
     assert run_command(*shlex.split(rows[0]["command"])[1:]) == 0
     report = json.loads(Path("build/tiny/report.json").read_text())
     assert all(float(rows[0][key]) == report[key] for key in ("dsp18_per_sample", "memory_bits"))
+
+
+def test_an_interpolators_row_counts_in_input_samples_as_its_report_does(tmp_path):
+    changes = {"interpolation": 3, "stopband": 400}
+    with Counting(1) as pool:
+        (row,) = explore(
+            small_spec(**changes), tmp_path, structures=["fir"], max_error_lsb=[1], executor=pool
+        )
+    found = small_filter(structure="fir", **changes)
+    assert row["delay_samples"] == pytest.approx((len(found.impulse) - 1) / 2 / 3)
+    assert row["dsp18_per_sample"] == found.report["dsp18_per_sample"]
+    assert f"Group delay: {row['delay_samples']:.4g} input samples" in found.verilog()
 
 
 def test_an_interrupted_sweep_resumes_and_a_changed_spec_does_not(tmp_path):

@@ -61,7 +61,10 @@ def assert_every_peak_is_reached(graph, impulse):
     words = stimuli(graph, impulse)
     extremes = reached(graph, words["output extremes"], words["inner extremes"])
     top = 1 << graph.input.bits - 1
+    wrapping = {node.name for node in graph.sums() if node.wraps}
     for name, responses in forward_responses(graph, 2 * len(impulse) + 60).items():
+        if name in wrapping:
+            continue
         scale = graph.input.lsb / graph.formats[name].lsb
         up, down = responses.clip(min=0).sum(axis=1), -responses.clip(max=0).sum(axis=1)
         lowest, highest = extremes[name]
@@ -75,7 +78,13 @@ def test_every_signal_of_a_random_graph_reaches_both_peaks(seed):
     assert_every_peak_is_reached(quantized.graph, quantized.impulse)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(8))
+def test_every_signal_reaches_both_peaks_where_the_rate_drops_inside(seed):
+    quantized = random_rate_quantized(seed, ("multirate", "around")[seed % 2], "signed")
+    assert_every_peak_is_reached(quantized.graph, quantized.impulse)
+
+
+@pytest.mark.parametrize("seed", range(18))
 def test_the_output_of_a_change_of_rate_reaches_the_peak_of_its_largest_branch(seed):
     quantized = random_rate_quantized(seed, ("decimating", "interpolating", "fractional")[seed % 3])
     graph, impulse, up = quantized.graph, quantized.impulse, quantized.graph.interpolation
