@@ -170,7 +170,7 @@ class _Unfolding:
             )
         # Rounding to odd is symmetric about zero, so the sign may move into the constant.
         constant = Constant.of(term.mirror_sign * term.constant.value)
-        return mirror and Term(constant, mirror, dropped=term.dropped)
+        return Term(constant, mirror, dropped=term.dropped) if mirror else None
 
     def _pair(self, term: Term, name: str, stride: int) -> Sum:
         """A term's pre-adder as a node of its own."""

@@ -53,7 +53,7 @@ class PolyphaseCore(Core):
         self._write_enable, self._write_address = self._intake()
         segments = self._segments(hardware)
 
-        results, clock = [], 0
+        results: list[tuple[str, list[tuple[Value, int]]]] = []
         for lane in range(plan.output_lanes):
             products: list[list[tuple[Value, int]]] = [[] for _ in range(plan.copies)]
             for (own_lane, segment), multiplier in plan.multipliers.items():
