@@ -107,7 +107,7 @@ def failure(entries: list[Entry], *, has_named_pins: bool) -> DesignError | BadI
     bad = [error for error in refusals.values() if isinstance(error, BadInputError)]
     if bad and (len(bad) == len(refusals) or has_named_pins):
         return bad[0]
-    if len(refusals) == 1:
+    if len(set(map(str, refusals.values()))) == 1:
         return DesignError(next(f"{label}: {error}" for label, error in refusals.items()))
     lines = "".join(f"\n  {label}: {error}" for label, error in refusals.items())
     return DesignError(f"no structure meets this spec:{lines}")

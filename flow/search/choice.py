@@ -209,11 +209,11 @@ class _Search:
         form = self.request.tiir_form
         asked = self.request.structure + (f" in the {form} form" * (form != AUTO))
         possible = " or ".join(dict.fromkeys(entry.realization.label for entry in every))
-        is_polyphase = any(own.is_polyphase for own in structures() if own.name == asked)
-        if self._needs_polyphase() and not is_polyphase:
+        polyphase = [own.name for own in structures() if own.is_polyphase]
+        if self._needs_polyphase() and self.request.structure not in polyphase:
             return (
                 f"hardware.structure: {asked} would run at {self.request.interpolation} times the "
-                f"input rate, mostly on zeros; use {possible}"
+                f"input rate, mostly on zeros; use {' or '.join(polyphase)}"
             )
         return f"hardware.structure: {asked} does not apply to this kind and method; use {possible}"
 

@@ -56,9 +56,14 @@ def _realizations(context: SearchContext) -> Iterator[Realization]:
     limited = stated if context.max_delay is None else replace(stated, max_delay=context.max_delay)
     for name, method in ((CONVENTIONAL, conventional_chains), (RECURSIVE, recursive_chains)):
         designs = partial(_designs, method, context)
-        # One that is too late for `auto` cannot win, but shows what more delay would save.
-        later = (partial(designs, stated),) * (limited != stated and name == CONVENTIONAL)
-        yield Realization(STRUCTURE.name, name, (partial(designs, limited),), later)
+        timely = (partial(designs, limited),)
+        # One that is too late for `auto` cannot win, but shows what more delay would save. Given
+        # taps allow no added delay, so for them it is always worth a look.
+        late = (partial(designs, stated),) * (limited != stated and name == CONVENTIONAL)
+        if context.problem.is_causal:
+            yield Realization(STRUCTURE.name, name, timely + late)
+        else:
+            yield Realization(STRUCTURE.name, name, timely, late)
 
 
 def _designs(method: _Method, context: SearchContext, request: ChainRequest) -> list[Design]:
