@@ -76,7 +76,11 @@ def built(seed: int) -> dict[str, Any]:
     """One spec's figures. A broken promise raises."""
     tables, start = random_tables(seed), time.process_time()
     found = design_filter(Spec.from_dict(tables, f"seed {seed}"))
-    seconds, cost, direct = time.process_time() - start, found.quantized.cost, found._choice.baseline
+    seconds, cost, direct = (
+        time.process_time() - start,
+        found.quantized.cost,
+        found._choice.baseline,
+    )
     error = assert_keeps_the_promise(found, tables)
     return {
         "seed": seed,

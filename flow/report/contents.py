@@ -24,8 +24,8 @@ from .figures import Record, float_design, mode_table, register_table, whole_if_
 from .hardware import hardware_figures
 from .tolerance_cost import tolerance_cost
 
-_WORTH_SUGGESTING, _FEW_TILES = 0.6, 6
-"""`multirate` is suggested if its estimate is below this share, of more than these tiles."""
+_WORTH_SUGGESTING, _FEW_TILES = 0.7, 6
+"""A chain is suggested if its estimate is below this share, of more than these tiles."""
 
 
 def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) -> Record:
@@ -76,7 +76,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "direct_fir": asdict(choice.baseline)
         | {"memory_bits": choice.baseline.memory_bits * hardware.channels},
         "conventional_chain": _conventional(choice, hardware.channels),
-        "multirate_estimate": _multirate_estimate(spec, problem, winner),
+        "chain_estimates": _chain_estimates(spec, problem, winner),
         "search": _search(choice),
         "stages": built_stages(quantized),
         "design": design,
@@ -101,16 +101,21 @@ def _conventional(choice: Choice, channels: int) -> Record | None:
     }
 
 
-def _multirate_estimate(spec: Spec, problem: Problem, winner: Candidate) -> float | None:
-    """About the tiles that `multirate = true` would take, if that is far fewer."""
+def _chain_estimates(spec: Spec, problem: Problem, winner: Candidate) -> Record:
+    """About the tiles of the chains that a filter with one rate must ask for, if far fewer."""
     request, tiles = spec.request(), winner.quantized.cost.dsp18_per_sample
-    if request.has_several_rates or tiles <= _FEW_TILES or not problem.allows_chains:
-        return None
-    chain = replace(chain_request(problem, request), multirate=True)
-    if problem.is_causal and request.max_delay is None:  # any chain would be late
-        return None
-    estimate = estimated_tiles(problem.target, chain)
-    return estimate if estimate and estimate < _WORTH_SUGGESTING * tiles else None
+    # Given taps allow no added delay, unless the spec says so.
+    may_be_late = not problem.is_causal or request.max_delay is not None
+    is_open = problem.allows_chains and may_be_late and not request.has_several_rates
+
+    def estimate(*, multirate: bool) -> float | None:
+        if not is_open or tiles <= _FEW_TILES or (winner.quantized.design.stages and not multirate):
+            return None
+        chain = replace(chain_request(problem, request), multirate=multirate)
+        found = estimated_tiles(problem.target, chain)
+        return found if found and found < _WORTH_SUGGESTING * tiles else None
+
+    return {"multirate": estimate(multirate=True), "multistage": estimate(multirate=False)}
 
 
 def _lookahead(spec: Spec, winner: Candidate) -> Record:

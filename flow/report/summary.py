@@ -285,12 +285,16 @@ def suggestions(report: Record) -> list[str]:
         Whole sentences; often none.
     """
     lines = list(filter(None, [report["search"]["beyond_limits"]]))
-    if tiles := report["multirate_estimate"]:
-        lines.append(
-            f"With filter.multirate = true, about {figure(float(f'{tiles:.2g}'))} tiles would do "
-            f"in place of {figure(report['dsp18_per_sample'])}: the rate drops inside, which "
-            "leaves spurs as far down as the stopband."
-        )
+    ways = {
+        "multirate": ("filter.multirate = true", "the rate drops inside, so it varies in time"),
+        "multistage": ('structure = "multistage"', "an interpolated FIR filter, with more memory"),
+    }
+    for key, (setting, catch) in ways.items():
+        if tiles := report["chain_estimates"][key]:
+            lines.append(
+                f"With {setting}, about {figure(float(f'{tiles:.2g}'))} tiles would do in place of "
+                f"{figure(report['dsp18_per_sample'])}: {catch}."
+            )
     return lines
 
 

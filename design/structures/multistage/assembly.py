@@ -177,13 +177,14 @@ def _power_of_two(factor: int) -> int:
 
 
 def _described(stage: ChainStage) -> str:
-    ratio = f"{stage.interpolation}/{stage.decimation}"
+    factor = stage.interpolation * stage.decimation
+    ratio = f" {stage.interpolation}/{stage.decimation}" * (factor > 1)
     match stage.network:
         case Series((Cic(length=length, order=order), _)):
-            summed = f"length {length} and " * (length != stage.interpolation * stage.decimation)
-            return f"CIC {ratio} of {summed}order {order}"
+            summed = f"length {length} and " * (length != factor)
+            return f"CIC{ratio} of {summed}order {order}"
         case Fir(taps=taps):
             name = "FIR" if stage.kind == "fir" else stage.kind
-            return f"{name} {ratio} of {len(taps)} taps"
+            return f"{name}{ratio} of {len(taps)} taps"
         case _:
-            return f"{'cascade' if stage.kind == 'cascade' else stage.kind.upper()} {ratio}"
+            return f"{'cascade' if stage.kind == 'cascade' else stage.kind.upper()}{ratio}"

@@ -164,9 +164,8 @@ def designed_layout(layout: Layout, target: Target, request: ChainRequest) -> tu
 
 
 def _layouts(target: Target, request: ChainRequest) -> list[Layout]:
-    if request.falling_ratio == (1, 1) and not request.multirate:
-        raise DesignError("multistage needs a decimation, an interpolation or multirate = true")
-    goals = chain_goals(target, is_round_trip=request.is_round_trip)
+    is_one_rate = request.interpolation == request.decimation
+    goals = chain_goals(target, is_round_trip=request.is_round_trip, with_complement=is_one_rate)
     if not goals:
         raise DesignError("multistage needs a mask with a stopband, or symmetric taps")
     ranked = [layouts for goal in goals if (layouts := ranked_layouts(goal, request))]

@@ -116,7 +116,9 @@ class ChainGoal:
         )
 
 
-def chain_goals(target: Target, *, is_round_trip: bool) -> list[ChainGoal]:
+def chain_goals(
+    target: Target, *, is_round_trip: bool, with_complement: bool = False
+) -> list[ChainGoal]:
     """List the ways in which a chain can meet a target.
 
     Parameters
@@ -124,8 +126,9 @@ def chain_goals(target: Target, *, is_round_trip: bool) -> list[ChainGoal]:
     target : Mask or Match
         At the chain's highest rate.
     is_round_trip : bool
-        Whether the rate drops inside and rises again. Then spurs count, and the chain may also be
-        the complement of the filter.
+        Whether the rate drops inside and rises again. Then spurs count.
+    with_complement : bool
+        Whether the output has the input's rate, so that the chain may be taken from the input.
 
     Returns
     -------
@@ -144,7 +147,7 @@ def chain_goals(target: Target, *, is_round_trip: bool) -> list[ChainGoal]:
     mask = replace(target, bands=bands)
     spur = min(band.deviation for band in bands if not band.gain) if is_round_trip else math.inf
     goals = [_of_mask(mask, gain, spur)]
-    if is_round_trip:
+    if with_complement:
         # Only a linear phase lets the chain's output cancel the input.
         # What the chain lets through in its stopband comes back as spurs too.
         opposite = Mask(

@@ -153,7 +153,7 @@ def _finished(
     """Each front with a sharp stage that takes the rest of the ratio, and an equalizer if due."""
     up, down = request.falling_ratio
     stride, rest = ratio[1], down // math.gcd(down, ratio[1])
-    if request.is_round_trip and stride == 1:
+    if up == down and stride == 1:
         return
     for sharp in sharp_steps(goal, up // ratio[0], rest, stride):
         if rest > 1 and down % stride and sharp.kind is not StepKind.FIR:

@@ -23,6 +23,12 @@ _STAGE_BITS = 20
 _GUARD_BITS = 4
 """How much wider than the output an operand is, for its headroom, pre-adder and rounding."""
 
+_ROUND_TRIP_GUARD_BITS = 7
+"""The same where twice as many stages share the bound, and those on the way up have gain."""
+
+_STAGE_AREA = 0.02
+"""The tiles that one more stage is worth, however seldom it works: its memory and its control."""
+
 
 def step_price(step: Step, goal: ChainGoal, request: ChainRequest, *, droop: float = 0) -> float:
     """Estimate the tiles that a stage takes for each input sample of the chain.
@@ -45,7 +51,8 @@ def step_price(step: Step, goal: ChainGoal, request: ChainRequest, *, droop: flo
     """
     period = request.sample_period(step.stride * step.down)
     drop = period // request.sample_period(step.stride)
-    inner_bits = request.output_bits + _GUARD_BITS + droop / math.log(2)
+    guard = _ROUND_TRIP_GUARD_BITS if request.is_round_trip else _GUARD_BITS
+    inner_bits = request.output_bits + guard + droop / math.log(2)
 
     def price(interpolation: int, reads_input: bool) -> float:
         # A pre-adder makes an operand one bit wider than the input.
@@ -57,21 +64,21 @@ def step_price(step: Step, goal: ChainGoal, request: ChainRequest, *, droop: flo
 
     if request.is_round_trip:
         way_up = price(drop, False) if drop > 1 else 0
-        return (price(1, step.stride == 1) + way_up) / period + 2 * _adders(step, inner_bits)
+        return (price(1, step.stride == 1) + way_up) / period + 2 * _area(step, inner_bits)
     if request.is_transposed:
         each = price(drop, step.is_sharp)
     else:
         each = price(step.up, step.stride * step.up == request.interpolation)
     clocks = max(request.interpolation / request.decimation, 1)
-    return each * request.interpolation / period + clocks * _adders(step, inner_bits)
+    return each * request.interpolation / period + clocks * _area(step, inner_bits)
 
 
-def _adders(step: Step, bits: float) -> float:
-    """The price of a CIC's wide adders being there at all, however seldom they work."""
+def _area(step: Step, bits: float) -> float:
+    """The price of a stage, and of a CIC's wide adders, being there at all."""
     if step.kind is not StepKind.CIC:
-        return 0
+        return _STAGE_AREA
     width = bits + step.size * math.log2(step.down)
-    return _IDLE_SHARE * 2 * step.size * width / _ADDER_BITS_A_TILE
+    return _STAGE_AREA + _IDLE_SHARE * 2 * step.size * width / _ADDER_BITS_A_TILE
 
 
 def _price_a_slow_sample(

@@ -15,7 +15,8 @@ class ChainRequest:
     Parameters
     ----------
     interpolation, decimation : int
-        L and M, in lowest terms.
+        L and M, in lowest terms. With both 1 and without `multirate`, the stages keep the rate and
+        only have their taps further and further apart: an interpolated FIR filter.
     multirate : bool
         Whether a filter with L = M = 1 may drop the rate inside and raise it again.
     gain : float

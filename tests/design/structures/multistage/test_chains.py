@@ -82,6 +82,7 @@ def products(design):
         (1, 47, mask_of("lowpass", 0.42, 0.5, 47)),
         (47, 1, mask_of("lowpass", 0.42, 0.5, 47)),
         (1, 44, mask_of("lowpass", 0.42, 0.5, 44)),
+        (1, 1, mask_of("lowpass", 0.02, 0.03, 1)),
         (1, 4, mask_of("lowpass", 0.05, 0.07, 4)),
         (1, 12, mask_of("highpass", 5.65, 5.5, 12)),
         (1, 10, mask_of("bandpass", (1.65, 1.85), (1.55, 1.95), 10)),
@@ -103,6 +104,13 @@ def test_a_chain_takes_a_fraction_of_one_filters_products():
     mask = mask_of("lowpass", 0.4, 0.5, 64, decibels=100)
     taps, _ = signal.kaiserord(100, 2 * 0.1 / 64)
     assert products(conventional_chains(mask, ratio(1, 64))[0]) < taps / 2 / 64 / 20
+
+
+def test_no_inner_rate_is_above_both_ports():
+    mask = mask_of("lowpass", 0.42, 0.58, 20)
+    (goal,) = chain_goals(mask, is_round_trip=False)
+    for layout in ranked_layouts(goal, ratio(13, 20)):
+        assert np.cumprod([step.up / step.down for step in layout.steps]).max() <= 1
 
 
 def test_an_input_of_one_bit_meets_no_multiplier_first():
@@ -197,7 +205,7 @@ def test_a_round_trip_meets_its_mask_and_leaves_no_spur(mask, is_complement):
 @pytest.mark.parametrize(
     ("target", "request_", "message"),
     [
-        (mask_of("lowpass", 0.01, 0.02, 1), ChainRequest(), "needs a decimation"),
+        (mask_of("lowpass", 0.24, 0.26, 1), ChainRequest(), "too wide a band"),
         (mask_of("lowpass", 0.24, 0.26, 1), ChainRequest(multirate=True), "too wide a band"),
         (Match(0.9 ** np.arange(99), 4, 1e-4), ratio(1, 4), "symmetric taps"),
     ],
