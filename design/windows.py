@@ -34,15 +34,60 @@ _SHORT_DENOMINATOR = 10**7
 
 
 def rectangular(length: int, *, average: bool = False) -> Network:
-    """`length` ones, their (94)."""
+    """Make a moving sum, their (94).
+
+    Parameters
+    ----------
+    length : int
+        The number of taps, all 1.
+    average : bool
+        Whether to scale the taps so that they sum to 1.
+
+    Returns
+    -------
+    Network
+        One truncated integrator.
+
+    Raises
+    ------
+    BadInputError
+        If the length is out of range.
+
+    Examples
+    --------
+    >>> rectangular(4, average=True).impulse().tolist()
+    [0.25, 0.25, 0.25, 0.25]
+    """
     check_count(length, "length", 1, MAX_LENGTH)
     return _scaled([_boxcar(length)], 1 / length if average else 1)
 
 
 def trapezoid(rise: int, flat: int, *, average: bool = False) -> Network:
-    """A pulse shaper's response: up to 1 in `rise` taps, level for `flat` more, and down again.
+    """Make a pulse shaper's response, of 2 rise + flat - 1 taps.
 
-    It has 2 rise + flat - 1 taps.
+    Parameters
+    ----------
+    rise : int
+        The taps in which it climbs to 1, and falls again.
+    flat : int
+        The further taps for which it stays at 1.
+    average : bool
+        Whether to scale the taps so that they sum to 1.
+
+    Returns
+    -------
+    Network
+        Two moving sums in series.
+
+    Raises
+    ------
+    BadInputError
+        If a count is out of range.
+
+    Examples
+    --------
+    >>> trapezoid(2, 1).impulse().tolist()
+    [0.5, 1.0, 1.0, 0.5]
     """
     check_count(rise, "rise", 1, MAX_LENGTH // 2)
     check_count(flat, "flat", 0, MAX_LENGTH + 1 - 2 * rise)
@@ -51,18 +96,81 @@ def trapezoid(rise: int, flat: int, *, average: bool = False) -> Network:
 
 
 def bartlett(length: int, *, average: bool = False) -> Network:
-    """A triangle that peaks at 1 and has no zeros at its ends; for an even length, their (95)."""
+    """Make a triangle that peaks at 1 and has no zeros at its ends; for an even length, their (95).
+
+    Parameters
+    ----------
+    length : int
+        The number of taps.
+    average : bool
+        Whether to scale the taps so that they sum to 1.
+
+    Returns
+    -------
+    Network
+        Two moving sums in series.
+
+    Raises
+    ------
+    BadInputError
+        If the length is out of range.
+    """
     check_count(length, "length", 1, MAX_LENGTH)
     return trapezoid((length + 1) // 2, 1 - length % 2, average=average)
 
 
 def hann(length: int, *, average: bool = False) -> Network:
-    """0.5 - 0.5 cos(2 pi n / (length - 1)), their (96)."""
+    """Make the window 0.5 - 0.5 cos(2 pi n / (length - 1)), their (96).
+
+    Parameters
+    ----------
+    length : int
+        The number of taps, 3 or more.
+    average : bool
+        Whether to scale the taps so that they sum to 1.
+
+    Returns
+    -------
+    Network
+        A moving sum beside a truncated resonator.
+
+    Raises
+    ------
+    BadInputError
+        If the length is out of range.
+    DesignError
+        If the resonator drifts in double precision over so many taps.
+
+    Examples
+    --------
+    >>> abs(hann(5).impulse()).round(6).tolist()
+    [0.0, 0.5, 1.0, 0.5, 0.0]
+    """
     return _raised_cosine(length, 0.5, average)
 
 
 def hamming(length: int, *, average: bool = False) -> Network:
-    """0.54 - 0.46 cos(2 pi n / (length - 1)), their (97)."""
+    """Make the window 0.54 - 0.46 cos(2 pi n / (length - 1)), their (97).
+
+    Parameters
+    ----------
+    length : int
+        The number of taps, 3 or more.
+    average : bool
+        Whether to scale the taps so that they sum to 1.
+
+    Returns
+    -------
+    Network
+        A moving sum beside a truncated resonator.
+
+    Raises
+    ------
+    BadInputError
+        If the length is out of range.
+    DesignError
+        If the resonator drifts in double precision over so many taps.
+    """
     return _raised_cosine(length, 0.54, average)
 
 
@@ -70,6 +178,21 @@ def kay(length: int) -> Network:
     """Kay's parabola for averaging phase differences, which sums to 1.
 
     This is their (99) for N = length + 1, without its leading zero.
+
+    Parameters
+    ----------
+    length : int
+        The number of taps.
+
+    Returns
+    -------
+    Network
+        A truncated triple integrator, and its scale.
+
+    Raises
+    ------
+    BadInputError
+        If the length is out of range.
     """
     check_count(length, "length", 1, MAX_LENGTH)
     scale = Fraction(6, length * (length + 1) * (length + 2))
@@ -77,9 +200,26 @@ def kay(length: int) -> Network:
 
 
 def polynomial(coefficients: Sequence[float | Fraction], length: int) -> Network:
-    """The sum of coefficients[k] n^k, for n = 0 .. length - 1.
+    """Make the response sum of coefficients[k] n^k, for n = 0 .. length - 1.
 
-    This is one recursion where double precision can hold it, and else one for each power of n.
+    Parameters
+    ----------
+    coefficients : sequence of float or Fraction
+        In rising powers of n, up to `MAX_DEGREE`.
+    length : int
+        The number of taps.
+
+    Returns
+    -------
+    Network
+        One recursion where double precision can hold it, and else one for each power of n.
+
+    Raises
+    ------
+    BadInputError
+        If the polynomial is zero, or its degree or the length is out of range.
+    DesignError
+        If even those recursions drift in double precision.
     """
     degree = len(_checked(coefficients, length)) - 1
     exact = [_as_fraction(value) for value in coefficients[: degree + 1]]
@@ -94,7 +234,31 @@ def polynomial(coefficients: Sequence[float | Fraction], length: int) -> Network
 def modulated_polynomial(
     coefficients: Sequence[float | Fraction], length: int, frequency: float, *, phase: float = 0.0
 ) -> Network:
-    """`polynomial` times cos(2 pi frequency n + phase), the frequency in cycles a sample."""
+    """Make a `polynomial` response times cos(2 pi frequency n + phase).
+
+    Parameters
+    ----------
+    coefficients : sequence of float or Fraction
+        In rising powers of n, up to `MAX_DEGREE`.
+    length : int
+        The number of taps.
+    frequency : float
+        In cycles a sample, from 0 to 0.5.
+    phase : float
+        In radians.
+
+    Returns
+    -------
+    Network
+        One truncated recursion, with its poles on the unit circle.
+
+    Raises
+    ------
+    BadInputError
+        If the polynomial is zero, or a value is out of range.
+    DesignError
+        If the recursion drifts in double precision over so many taps.
+    """
     envelope = _checked(coefficients, length)
     if not (0 <= frequency <= NYQUIST and math.isfinite(phase)):
         raise BadInputError(

@@ -6,9 +6,23 @@ from collections.abc import Callable
 def loosest(
     holds: Callable[[float], bool], tight: float, loose: float, *, within: float
 ) -> float | None:
-    """A value near the `loose` end of those for which `holds`; None if it fails even at `tight`.
+    """Bisect for the loosest setting at which a condition still holds.
 
-    `holds` need not be monotonic: the result is always a value at which it was seen to hold.
+    The condition need not be monotonic: the result is always a value at which it was seen to hold.
+
+    Parameters
+    ----------
+    holds : callable
+        Tells whether a setting is good enough.
+    tight, loose : float
+        The safest setting and the most wanted one, in either order of size.
+    within : float
+        The width of the interval at which to stop.
+
+    Returns
+    -------
+    float or None
+        The setting, or None if the condition fails even at `tight`.
     """
     best = None
     low, high = tight, loose

@@ -8,9 +8,18 @@ F = TypeVar("F")
 
 @dataclass(frozen=True)
 class Fit(Generic[F]):
-    """A filter, and how well the method that made it did.
+    """A filter, and how well the iterative method that made it did.
 
-    `error` is the method's own measure for `filter`; `errors` is that measure for each iterate.
+    Parameters
+    ----------
+    filter : F
+        The best filter found.
+    converged : bool
+        False if the method stopped before it had settled, so that a better filter may exist.
+    error : float
+        The filter's error, in the measure that the method states.
+    errors : tuple of float
+        That measure for each iterate.
     """
 
     filter: F

@@ -13,7 +13,29 @@ from .errors import BadInputError
 def significant_length(
     radius: float, weight: float, significance: float, *, largest_input: float = 1.0
 ) -> float:
-    """N_k of (73): samples until weight * radius^n has fallen to the significance floor."""
+    """Find where a mode may be cut: N_k of (73).
+
+    Parameters
+    ----------
+    radius : float
+        The magnitude of its pole, between 0 and 1.
+    weight : float
+        Its first sample.
+    significance : float
+        The largest output that counts as nothing, as a share of full scale.
+    largest_input : float
+        The input's peak, in the same unit.
+
+    Returns
+    -------
+    float
+        Samples until largest_input * weight * radius^n has fallen to `significance`.
+
+    Raises
+    ------
+    BadInputError
+        If a value is out of range.
+    """
     ratio = _floor_over_peak(radius, weight, significance, largest_input)
     return max(math.log(ratio) / math.log(radius), 0.0)
 
@@ -21,15 +43,48 @@ def significant_length(
 def precision_floor_db(
     radius: float, weight: float, significance: float, *, largest_input: float = 1.0
 ) -> float:
-    """(79): the rounding step at which the mode, run backwards in time, stays insignificant."""
+    """Find the rounding step at which a mode, run backward in time, stays insignificant: (79).
+
+    Parameters
+    ----------
+    radius, weight, significance, largest_input : float
+        As for `significant_length`.
+
+    Returns
+    -------
+    float
+        The step, in dB of full scale.
+
+    Raises
+    ------
+    BadInputError
+        If a value is out of range.
+    """
     ratio = _floor_over_peak(radius, weight, significance, largest_input)
     return 20 * math.log10(significance * ratio**2 * math.sqrt(1 - radius**2) / radius)
 
 
 def longest_safe_length(radius: float, tolerated_noise: float, rounding_noise: float) -> float:
-    """(40): the length up to which a refreshed mode of radius 1 or more keeps its noise tolerable.
+    """Find how long a growing mode may be before its rounding noise is too large: (40).
 
-    Both noises are standard deviations: at the output, and added in each step.
+    Parameters
+    ----------
+    radius : float
+        The magnitude of its pole, 1 or more.
+    tolerated_noise : float
+        The standard deviation allowed at the output.
+    rounding_noise : float
+        The standard deviation added in each step, in the same unit.
+
+    Returns
+    -------
+    float
+        The length in samples, given that the mode is refreshed.
+
+    Raises
+    ------
+    BadInputError
+        If a value is out of range.
     """
     if not 1 <= radius < math.inf:
         raise BadInputError(f"a mode that needs refreshing has a radius of 1 or more, not {radius}")

@@ -25,7 +25,24 @@ SPARSE_TAPS = 32
 
 
 def convolve(samples: Floats, taps: Floats, stride: int = 1, delay: int = 0) -> Floats:
-    """Full convolution with taps that stand `stride` apart, the first at `delay`."""
+    """Convolve in full with taps that may be spread out and delayed.
+
+    Parameters
+    ----------
+    samples : ndarray
+        The input.
+    taps : ndarray
+        The FIR filter's impulse response.
+    stride : int
+        Samples from one tap to the next.
+    delay : int
+        The sample at which the first tap stands.
+
+    Returns
+    -------
+    ndarray
+        Every output that can differ from zero.
+    """
     span = (len(taps) - 1) * stride + 1
     result = np.zeros(delay + len(samples) + span - 1)
     if np.count_nonzero(taps) <= SPARSE_TAPS:
@@ -43,7 +60,18 @@ class _Filter:
     """What every network can do, given its `convolve`."""
 
     def convolve(self, samples: Floats) -> Floats:
-        """Filter `samples` from rest, and go on until the response has died away."""
+        """Filter a signal from rest, and go on until the response has died away.
+
+        Parameters
+        ----------
+        samples : ndarray
+            The input.
+
+        Returns
+        -------
+        ndarray
+            The output, which is longer.
+        """
         raise NotImplementedError
 
     def impulse(self) -> Floats:
@@ -53,7 +81,27 @@ class _Filter:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Fir(_Filter):
-    """H(z) = z^-delay * sum of taps[k] z^(-k stride)."""
+    """An FIR filter: H(z) = z^-delay * sum of taps[k] z^(-k stride).
+
+    Parameters
+    ----------
+    taps : array_like
+        Real coefficients.
+    stride : int
+        Samples from one tap to the next. The zeros between them cost memory, but no arithmetic.
+    delay : int
+        The sample at which the first tap stands.
+
+    Raises
+    ------
+    BadInputError
+        If the taps are not one row of finite reals, or the stride or the delay is out of range.
+
+    Examples
+    --------
+    >>> Fir([1, 2], stride=3, delay=1).impulse().tolist()
+    [0.0, 1.0, 0.0, 0.0, 2.0]
+    """
 
     taps: Floats
     stride: int
@@ -65,7 +113,23 @@ class Fir(_Filter):
 
     @classmethod
     def from_ba(cls, b: ArrayLike, a: ArrayLike = 1.0) -> Fir:
-        """From SciPy's `b, a`, where `a` must be a constant."""
+        """Make the filter from SciPy's `b, a`.
+
+        Parameters
+        ----------
+        b, a : array_like
+            Numerator and denominator, in rising powers of 1/z.
+
+        Returns
+        -------
+        Fir
+            The taps b / a.
+
+        Raises
+        ------
+        BadInputError
+            If `a` is not one number other than zero.
+        """
         denominator = np.trim_zeros(real_vector(a, "a"), "b")
         if len(denominator) != 1:
             raise BadInputError(f"an FIR filter's a is one non-zero number, not {a!r}")
@@ -73,12 +137,46 @@ class Fir(_Filter):
 
     @classmethod
     def from_zpk(cls, z: ArrayLike, p: ArrayLike, k: float) -> Fir:
-        """From SciPy's `z, p, k`, where every pole is at the origin."""
+        """Make the filter from SciPy's `z, p, k`.
+
+        Parameters
+        ----------
+        z, p : array_like
+            The zeros, and the poles, which must all be at the origin.
+        k : float
+            The gain.
+
+        Returns
+        -------
+        Fir
+            The polynomial multiplied out.
+
+        Raises
+        ------
+        BadInputError
+            If a pole lies elsewhere.
+        """
         return cls.from_ba(*scipy.signal.zpk2tf(np.asarray(z), np.asarray(p), k))
 
     @classmethod
     def from_sos(cls, sos: ArrayLike) -> Fir:
-        """From SciPy's second-order sections, none of them recursive."""
+        """Make the filter from SciPy's second-order sections.
+
+        Parameters
+        ----------
+        sos : array_like
+            A row b0, b1, b2, a0, a1, a2 for each section.
+
+        Returns
+        -------
+        Fir
+            Their product.
+
+        Raises
+        ------
+        BadInputError
+            If a section is recursive.
+        """
         return cls.from_ba(*scipy.signal.sos2tf(np.asarray(sos, dtype=np.float64)))
 
     def to_ba(self) -> tuple[Floats, Floats]:
@@ -97,18 +195,49 @@ class Fir(_Filter):
         return convolve(samples, self.taps, self.stride, self.delay)
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response."""
+        """Compute the frequency response.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            H at each frequency.
+        """
         shape = polyval(unit_delay(frequencies, self.stride), self.taps)
         return np.asarray(shape * unit_delay(frequencies, self.delay), dtype=np.complex128)
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Recursive(_Filter):
-    """The first `length` samples of the response of b/a, spaced and delayed as in `Fir`.
+    """A truncated IIR filter: the first `length` samples of the response of b/a.
 
-    This is Wang and Smith's truncated IIR filter: its poles may be repeated and may lie anywhere.
-    With `length` None it is a plain IIR filter, and must be stable. `a` is stored monic and `b`
-    one shorter than `a`; put any direct term in a parallel `Fir`.
+    This is the TIIR of Wang and Smith, "On fast FIR filters implemented as tail-canceling IIR
+    filters". It costs what the recursion does, whatever its length. Its poles may be repeated, and
+    may lie outside the circle.
+
+    Parameters
+    ----------
+    b, a : array_like
+        Numerator and denominator, in rising powers of 1/z. `b` must be the shorter: put any direct
+        term in a parallel `Fir`. They are stored with a[0] = 1.
+    length : int, optional
+        Samples of the response that are kept. None makes a plain IIR filter.
+    stride, delay : int
+        As in `Fir`.
+
+    Raises
+    ------
+    BadInputError
+        If `b` is too long, a count is out of range, or an unstable filter has no length.
+
+    Examples
+    --------
+    >>> Recursive([1], [1, -2], length=4).impulse().tolist()
+    [1.0, 2.0, 4.0, 8.0]
     """
 
     b: Floats
@@ -139,7 +268,21 @@ class Recursive(_Filter):
 
     @classmethod
     def from_mode(cls, pole: complex, weight: complex, length: int | None = None) -> Recursive:
-        """The response weight * pole^n, plus its conjugate if the pole is not real."""
+        """Make the section with the response weight * pole^n, plus its conjugate if the pole is
+        complex.
+
+        Parameters
+        ----------
+        pole, weight : complex
+            The mode.
+        length : int, optional
+            Where it is cut, in samples.
+
+        Returns
+        -------
+        Recursive
+            A section of first or second order.
+        """
         if pole.imag == 0:
             return cls([weight.real], [1, -pole.real], length)
         b = [2 * weight.real, -2 * (weight * pole.conjugate()).real]
@@ -184,7 +327,18 @@ class Recursive(_Filter):
         return convolve(samples, self.taps, self.stride, self.delay)
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response."""
+        """Compute the frequency response.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            H at each frequency.
+        """
         step = unit_delay(frequencies, self.stride)
         cut = unit_delay(frequencies, self.stride * (self.length or 0))
         top, bottom = (
@@ -252,7 +406,18 @@ class Cic(_Filter):
         return convolve(samples, self.taps, self.stride, self.delay)
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response."""
+        """Compute the frequency response.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            H at each frequency.
+        """
         turns = np.asarray(frequencies, dtype=np.float64) * self.stride
         turns = turns - np.round(turns)
         boxcar = self.length * np.sinc(self.length * turns) / np.sinc(turns)
@@ -288,13 +453,30 @@ class Downsample(_Filter):
         return samples / self.period
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response of the time-invariant part."""
+        """Compute the frequency response of the time-invariant part.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            1 / `period` at each frequency.
+        """
         return np.full(np.shape(frequencies), 1 / self.period, dtype=np.complex128)
 
 
 @dataclass(frozen=True, eq=False)
 class Series(_Filter):
-    """The parts, each feeding the next."""
+    """Filters in series.
+
+    Parameters
+    ----------
+    parts : tuple of Network
+        In signal order: each feeds the next.
+    """
 
     parts: tuple[Network, ...]
 
@@ -304,13 +486,30 @@ class Series(_Filter):
         return samples
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response."""
+        """Compute the frequency response.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            H at each frequency.
+        """
         return np.asarray(math.prod(part.response(frequencies) for part in self.parts))
 
 
 @dataclass(frozen=True, eq=False)
 class Parallel(_Filter):
-    """The sum of the parts, all fed by one input."""
+    """Filters side by side.
+
+    Parameters
+    ----------
+    parts : tuple of Network
+        All are fed by one input, and their outputs are added.
+    """
 
     parts: tuple[Network, ...]
 
@@ -320,7 +519,18 @@ class Parallel(_Filter):
         return overlay([part.convolve(samples) for part in self.parts])
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response."""
+        """Compute the frequency response.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            H at each frequency.
+        """
         return np.asarray(sum(part.response(frequencies) for part in self.parts))
 
 
@@ -332,7 +542,18 @@ Network = Fir | Recursive | Cic | Downsample | Series | Parallel
 
 
 def elements(network: Network) -> Iterator[Element]:
-    """Everything in a network that is not a group of parts, in signal order."""
+    """Walk through a network, down to what is not a group of parts.
+
+    Parameters
+    ----------
+    network : Network
+        A float filter.
+
+    Returns
+    -------
+    iterator of Element
+        The elements in signal order.
+    """
     if isinstance(network, Series | Parallel):
         for part in network.parts:
             yield from elements(part)
@@ -341,19 +562,56 @@ def elements(network: Network) -> Iterator[Element]:
 
 
 def sections(network: Network) -> Iterator[Section]:
-    """Every element of a network that has coefficients, in signal order."""
+    """Walk through the elements of a network that have coefficients.
+
+    Parameters
+    ----------
+    network : Network
+        A float filter.
+
+    Returns
+    -------
+    iterator of Section
+        Each `Fir` and `Recursive`, in signal order.
+    """
     return (element for element in elements(network) if isinstance(element, Fir | Recursive))
 
 
 def map_sections(network: Network, change: Callable[[Section], Network]) -> Network:
-    """The same network with each of its `sections` replaced by `change(section)`, in signal order."""
+    """Replace every section of a network.
+
+    Parameters
+    ----------
+    network : Network
+        A float filter.
+    change : callable
+        Gives what stands in for a section. It is called in signal order.
+
+    Returns
+    -------
+    Network
+        A network of the same shape.
+    """
     if isinstance(network, Series | Parallel):
         return replace(network, parts=tuple(map_sections(part, change) for part in network.parts))
     return change(network) if isinstance(network, Fir | Recursive) else network
 
 
 def delayed(network: Network, samples: int) -> Network:
-    """The network, `samples` later. The delay sits at its input, where words are narrowest."""
+    """Delay a network. The delay is put at its input, where words are narrowest.
+
+    Parameters
+    ----------
+    network : Network
+        A float filter.
+    samples : int
+        The delay to be added.
+
+    Returns
+    -------
+    Network
+        The network times z^-samples.
+    """
     match network:
         case Series(parts):
             return Series((delayed(parts[0], samples), *parts[1:]))

@@ -9,16 +9,42 @@ from .network import Fir, Network, Parallel, Series, elements
 
 
 class Operations(NamedTuple):
-    """Real operations for each sample."""
+    """Real operations for each sample.
+
+    Parameters
+    ----------
+    multiplications, additions : int
+        Their counts.
+    """
 
     multiplications: int
     additions: int
 
 
 def operation_counts(network: Network) -> Operations:
-    """What a network of FIR factors costs, as section IV counts it.
+    """Count the arithmetic in a network of FIR factors, as section IV of the paper does.
 
     Taps that mirror each other share a multiplication, and taps of 0, 1 and -1 need none.
+
+    Parameters
+    ----------
+    network : Network
+        A network of `Fir` sections, such as a cascade's.
+
+    Returns
+    -------
+    Operations
+        Multiplications and additions for each sample.
+
+    Raises
+    ------
+    BadInputError
+        If the network holds anything but `Fir` sections.
+
+    Examples
+    --------
+    >>> operation_counts(Fir([0.25, 1, 0.25]))
+    Operations(multiplications=1, additions=2)
     """
     multiplications, additions = 0, _joins(network)
     for section in elements(network):

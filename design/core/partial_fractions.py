@@ -21,7 +21,9 @@ _MAX_ZEROS = 1000
 
 @dataclass(frozen=True, eq=False)
 class PartialFractions:
-    """The form (II.7) of Beylkin, Lewis and Monzon, with a Laurent polynomial for its constant:
+    """A rational filter as a sum of modes and a few direct taps.
+
+    The form (II.7) of Beylkin, Lewis and Monzon, with a Laurent polynomial for its constant:
 
         H(z) = sum of direct[k] z^-(first + k)
              + sum of weights / (1 - poles / z)                 the causal modes
@@ -29,6 +31,17 @@ class PartialFractions:
 
     Both sets of poles lie inside the circle and list both members of a conjugate pair. An
     anticausal pole q stands for the pole 1/q of H, and responds with weight * q^-n for n <= 0.
+
+    Parameters
+    ----------
+    direct : ndarray
+        The taps of the polynomial part.
+    first : int
+        The sample at which its first tap stands; it may be negative.
+    poles, weights : ndarray of complex
+        The causal modes.
+    anticausal_poles, anticausal_weights : ndarray of complex
+        The anticausal ones.
     """
 
     direct: Floats
@@ -40,7 +53,23 @@ class PartialFractions:
 
     @classmethod
     def of(cls, rational: Rational) -> PartialFractions:
-        """Expand a filter whose poles are distinct."""
+        """Expand a filter into its modes.
+
+        Parameters
+        ----------
+        rational : Rational
+            The filter.
+
+        Returns
+        -------
+        PartialFractions
+            The same filter.
+
+        Raises
+        ------
+        DesignError
+            If a pole is repeated.
+        """
         poles = rational.poles
         if not len(poles):
             taps, _ = Rational(rational.zeros, [], rational.gain).to_ba()
@@ -60,7 +89,20 @@ class PartialFractions:
 
     @classmethod
     def symmetric(cls, constant: float, poles: Complexes, weights: Complexes) -> PartialFractions:
-        """The zero-phase filter with these causal modes, their mirror images and a constant."""
+        """Make a zero-phase filter from its causal half.
+
+        Parameters
+        ----------
+        constant : float
+            The direct term.
+        poles, weights : ndarray of complex
+            The causal modes. The anticausal ones are their mirror images.
+
+        Returns
+        -------
+        PartialFractions
+            The two-sided filter.
+        """
         return cls(np.array([constant]), 0, poles, weights, poles, weights)
 
     @property
@@ -76,16 +118,41 @@ class PartialFractions:
         return bool(np.abs(response.imag).max() <= _AGREEMENT * np.abs(response).max())
 
     def grid(self, low: float = 0, high: float = 0.5) -> Floats:
-        """Frequencies that resolve every ripple of the response."""
+        """Choose frequencies that resolve every ripple of the response.
+
+        Parameters
+        ----------
+        low, high : float
+            The span, in cycles a sample.
+
+        Returns
+        -------
+        ndarray
+            Rising frequencies, crowded near sharp poles.
+        """
         poles = np.unique(np.r_[self.poles, self.anticausal_poles])
         return pole_grid(poles, low, high, taps=len(self.direct) + abs(self.first))
 
     def to_rational(self, *, tolerance: float = 0) -> Rational:
-        """The same filter by its zeros and poles, checked against `response`.
+        """Find the filter's zeros, and check that they give its response.
 
-        They agree within 1e-9 of the largest gain, or within `tolerance` if that is more.
         A symmetric filter's zeros are reciprocal to rounding, unless they are of so high a
         multiplicity that moving them there would change the response.
+
+        Parameters
+        ----------
+        tolerance : float
+            The error in H that is accepted, if that is more than 1e-9 of the largest gain.
+
+        Returns
+        -------
+        Rational
+            The same filter.
+
+        Raises
+        ------
+        DesignError
+            If there are too many zeros, or the modes cancel too nearly to find them.
         """
         order = len(self.poles) + len(self.anticausal_poles) + len(self.direct) + abs(self.first)
         if order > _MAX_ZEROS:
@@ -122,7 +189,18 @@ class PartialFractions:
         )
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response, at frequencies in cycles a sample."""
+        """Compute the frequency response.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            H at each frequency.
+        """
         step = unit_delay(frequencies)
         result = np.polyval(self.direct[::-1], step) * unit_delay(frequencies, self.first)
         for pole, weight in zip(self.poles, self.weights, strict=True):

@@ -17,8 +17,16 @@ TRUNCATION_SHARE = 0.6
 class Prototype:
     """The ideal filter that a design method found, before any structure truncates it.
 
-    `delay` is its group delay: 0 for a zero-phase filter. `root`, where known, is the causal
-    filter whose squared magnitude this is. `note` is the method's own account of what it reached.
+    Parameters
+    ----------
+    filter : Rational or Network
+        It may reach into negative time.
+    delay : float
+        Its group delay in samples: 0 for a zero-phase filter.
+    root : Rational, optional
+        Where known, the causal filter whose squared magnitude this is.
+    note : str
+        The method's own account of what it reached.
     """
 
     filter: Rational | Network
@@ -34,11 +42,33 @@ class Prototype:
         return self.filter.impulse(), self.delay
 
     def usage(self, target: Target) -> float:
-        """The share of the target's tolerance that approximation alone takes."""
+        """Measure how much of a tolerance the approximation alone takes.
+
+        Parameters
+        ----------
+        target : Mask or Match
+            What the filter must keep to.
+
+        Returns
+        -------
+        float
+            The largest error over its limit; above 1, the target is missed.
+        """
         return target.usage(*self.sampled(), fine=False)
 
     def truncation_limit(self, target: Target) -> float:
-        """The usage that a structure's float design may reach."""
+        """Share out the margin that the prototype leaves.
+
+        Parameters
+        ----------
+        target : Mask or Match
+            What the filter must keep to.
+
+        Returns
+        -------
+        float
+            The usage that a structure's float design may reach. The rest is left to quantization.
+        """
         used = self.usage(target)
         return used + TRUNCATION_SHARE * (1 - used)
 
@@ -47,9 +77,18 @@ class Prototype:
 class Pole:
     """A real pole or a conjugate pair, and how a structure realizes it.
 
-    `value` lies inside the circle. `side` is "causal", "anticausal" (the filter's pole is its
-    reciprocal) or "both". A cascade gives `factors`; a TIIR gives `weight` and, where the mode is
-    truncated, `length`.
+    Parameters
+    ----------
+    value : complex
+        The pole, or its reciprocal: whichever lies inside the circle.
+    side : str
+        "causal", "anticausal" (the filter's pole is the reciprocal) or "both".
+    weight : complex, optional
+        In a sum of modes, the first sample of this one.
+    factors : int, optional
+        In a cascade, the FIR factors that stand in for it.
+    length : int, optional
+        In a TIIR, the samples after which the mode is cut.
     """
 
     value: complex
@@ -86,11 +125,27 @@ class ChainStage:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A causal float filter in the shape of the hardware, with group delay `delay`.
+    """A causal float filter in the shape of the hardware: what the quantizer takes.
 
-    `form` says in a few words which variant of the structure this is. A chain lists its `stages`
-    in signal order. Where the rate rises by L, the network and `delay` are at L times the input
-    rate. The response over `gain` is what keeps to the target that the design was made for.
+    Parameters
+    ----------
+    structure : str
+        The structure's name, as in a spec.
+    form : str
+        Which variant of the structure this is, in a few words.
+    network : Network
+        The sections, and how they are joined. Where the rate rises by L, it runs at L times the
+        input rate.
+    delay : float
+        The group delay, in samples of the network.
+    poles : tuple of Pole
+        For the report.
+    note : str
+        The design method's account of what it reached.
+    stages : tuple of ChainStage
+        Those of a multistage chain, in signal order.
+    gain : float
+        The response over this is what keeps to the target that the design was made for.
     """
 
     structure: str
@@ -103,5 +158,18 @@ class Design:
     gain: float = 1
 
     def usage(self, target: Target, *, fine: bool = False) -> float:
-        """The share of the target's tolerance that this design takes."""
+        """Measure how much of a tolerance the design takes.
+
+        Parameters
+        ----------
+        target : Mask or Match
+            What the filter must keep to.
+        fine : bool
+            True for a verdict; false, inside a search, for a coarser grid of frequencies.
+
+        Returns
+        -------
+        float
+            The largest error over its limit; above 1, the target is missed.
+        """
         return target.usage(self.network.impulse() / self.gain, self.delay, fine=fine)

@@ -10,10 +10,23 @@ _POINTS_PER_RADIAN = 24
 
 
 def pole_grid(poles: Complexes, low: float = 0, high: float = 0.5, *, taps: int = 1) -> Floats:
-    """Frequencies from `low` to `high` that crowd where the poles let the response turn quickly.
+    """Choose frequencies that crowd where the poles let a response turn quickly.
 
-    The poles lie inside the circle; `taps` is the length of a polynomial part. The spacing
-    changes smoothly, so `spectrum.peak` applies to values on this grid.
+    The spacing changes smoothly, so `spectrum.peak` applies to values on this grid.
+
+    Parameters
+    ----------
+    poles : ndarray of complex
+        Inside the circle.
+    low, high : float
+        The span, in cycles a sample.
+    taps : int
+        The length of the filter's polynomial part.
+
+    Returns
+    -------
+    ndarray
+        Rising frequencies, both ends included.
     """
     seeds = [np.linspace(low, high, 65)]
     for pole in poles[poles.imag >= 0]:

@@ -18,7 +18,18 @@ _CONJUGATE = 1e-9
 
 
 def upper_half(roots: Complexes) -> Complexes:
-    """The real roots, and one of each conjugate pair."""
+    """Drop the lower one of each conjugate pair.
+
+    Parameters
+    ----------
+    roots : ndarray of complex
+        Those of a real polynomial.
+
+    Returns
+    -------
+    ndarray of complex
+        The roots with Im >= 0.
+    """
     return roots[roots.imag >= 0]
 
 
@@ -39,10 +50,31 @@ def _paired(roots: ArrayLike, what: str) -> Complexes:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Rational:
-    """H(z) = gain * z^-delay * prod(1 - zeros / z) / prod(1 - poles / z).
+    """A filter by its roots: H(z) = gain * z^-delay * prod(1 - zeros / z) / prod(1 - poles / z).
 
     The filter is always the stable one: a pole outside the circle gives a response that reaches
-    into negative time, which a structure turns into delay. `delay` may be negative.
+    into negative time, which a structure turns into delay. `a * b` puts two filters in series.
+
+    Parameters
+    ----------
+    zeros, poles : array_like
+        Real, or in conjugate pairs. Those at the origin are dropped.
+    gain : float
+        The constant factor.
+    delay : int
+        In samples; it may be negative.
+
+    Raises
+    ------
+    BadInputError
+        If a value is not finite, a root lacks its conjugate, or a pole lies on the unit circle.
+
+    Examples
+    --------
+    >>> smoother = Rational([], [0.5], 0.5)
+    >>> zero_phase = smoother * smoother.reversed()
+    >>> zero_phase.poles.real.tolist(), zero_phase.is_causal
+    ([0.5, 2.0], False)
     """
 
     zeros: Complexes
@@ -61,12 +93,41 @@ class Rational:
 
     @classmethod
     def from_zpk(cls, z: ArrayLike, p: ArrayLike, k: float) -> Rational:
-        """From SciPy's `z, p, k`, read as `freqz_zpk` does: k prod(x - z) / prod(x - p)."""
+        """Make the filter from SciPy's `z, p, k`.
+
+        Parameters
+        ----------
+        z, p : array_like
+            The zeros and the poles.
+        k : float
+            The gain.
+
+        Returns
+        -------
+        Rational
+            k prod(x - z) / prod(x - p), as `freqz_zpk` reads them.
+        """
         return cls(z, p, k, np.size(p) - np.size(z))
 
     @classmethod
     def from_ba(cls, b: ArrayLike, a: ArrayLike) -> Rational:
-        """From SciPy's `b, a`, in rising powers of 1/z."""
+        """Make the filter from SciPy's `b, a`.
+
+        Parameters
+        ----------
+        b, a : array_like
+            Numerator and denominator, in rising powers of 1/z.
+
+        Returns
+        -------
+        Rational
+            The filter, by the roots of both.
+
+        Raises
+        ------
+        BadInputError
+            If either is all zero.
+        """
         top, bottom = real_vector(b, "b"), real_vector(a, "a")
         if not top.any() or not bottom.any():
             raise BadInputError("b and a must each have a coefficient that is not zero")
@@ -76,7 +137,23 @@ class Rational:
 
     @classmethod
     def from_sos(cls, sos: ArrayLike) -> Rational:
-        """From SciPy's second-order sections."""
+        """Make the filter from SciPy's second-order sections.
+
+        Parameters
+        ----------
+        sos : array_like
+            A row b0, b1, b2, a0, a1, a2 for each section.
+
+        Returns
+        -------
+        Rational
+            Their product.
+
+        Raises
+        ------
+        BadInputError
+            If the rows are not six long.
+        """
         sections = np.atleast_2d(np.asarray(sos, dtype=np.float64))
         if sections.ndim != 2 or sections.shape[1] != 6:
             raise BadInputError(f"sections must have shape (n, 6), not {sections.shape}")
@@ -118,7 +195,18 @@ class Rational:
         return self.delay >= 0 and bool((abs(self.poles) < 1).all())
 
     def response(self, frequencies: ArrayLike) -> Complexes:
-        """The frequency response, at frequencies in cycles a sample."""
+        """Compute the frequency response.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            H at each frequency.
+        """
         step = unit_delay(frequencies)
         result = self.gain * unit_delay(frequencies, self.delay)
         # Zeros and poles take turns, so that a high order does not overflow.

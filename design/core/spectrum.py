@@ -36,7 +36,22 @@ def grid_size(length: int, *, fine: bool) -> int:
 
 
 def response_at(impulse: Floats, frequencies: ArrayLike, delay: float = 0) -> Complexes:
-    """The response at a few frequencies off the grid, with `delay` taken out of its phase."""
+    """Compute a response at a few frequencies off the grid.
+
+    Parameters
+    ----------
+    impulse : ndarray
+        An impulse response, from n = 0.
+    frequencies : array_like
+        In cycles a sample.
+    delay : float
+        Samples of delay to take out of the phase.
+
+    Returns
+    -------
+    ndarray of complex
+        H at each frequency.
+    """
     # As a square table, the samples need a phase only for each row and each column.
     side = math.isqrt(len(impulse)) + 1
     table = np.pad(impulse, (0, side * side - len(impulse))).reshape(side, side)
@@ -48,7 +63,22 @@ def response_at(impulse: Floats, frequencies: ArrayLike, delay: float = 0) -> Co
 
 
 def response_grid(impulse: Floats, size: int, delay: float = 0) -> Complexes:
-    """The response at k / size for k = 0 .. size / 2, with `delay` taken out of its phase."""
+    """Compute a response at evenly spaced frequencies.
+
+    Parameters
+    ----------
+    impulse : ndarray
+        An impulse response, from n = 0.
+    size : int
+        Points around the unit circle; no fewer than the response has samples.
+    delay : float
+        Samples of delay to take out of the phase.
+
+    Returns
+    -------
+    ndarray of complex
+        H at k / size cycles a sample, for k = 0 .. size / 2.
+    """
     whole = int(delay // 1)
     padded = np.roll(np.pad(impulse, (0, size - len(impulse))), -whole)
     response = np.asarray(scipy.fft.rfft(padded, overwrite_x=True), dtype=np.complex128)
@@ -104,12 +134,34 @@ def gain_on_grid(impulse: Floats, size: int, stride: int = 1) -> Floats:
 
 
 def fold(frequencies: Floats) -> Floats:
-    """Bring frequencies, in cycles a sample, into 0 .. 0.5, as sampling does."""
+    """Alias frequencies, as sampling does.
+
+    Parameters
+    ----------
+    frequencies : ndarray
+        In cycles a sample.
+
+    Returns
+    -------
+    ndarray
+        Their images in 0 .. 0.5.
+    """
     return np.asarray(np.abs(frequencies - np.rint(frequencies)))
 
 
 def peak(values: Floats) -> float:
-    """The largest value of a smooth curve, with parabolas through the tops between samples."""
+    """Find the top of a smooth curve, which may lie between its samples.
+
+    Parameters
+    ----------
+    values : ndarray
+        The samples, evenly or smoothly spaced.
+
+    Returns
+    -------
+    float
+        The largest value, of the samples or of a parabola through a local maximum.
+    """
     if len(values) < 3:
         return float(values.max(initial=-np.inf))
     left, middle, right = values[:-2], values[1:-1], values[2:]
@@ -120,7 +172,18 @@ def peak(values: Floats) -> float:
 
 
 def mean_delay(impulse: Floats) -> float:
-    """The group delay averaged over frequency with the weight |H|^2: the centre of the energy."""
+    """Find the centre of a response's energy, which is its group delay averaged with |H|^2.
+
+    Parameters
+    ----------
+    impulse : ndarray
+        An impulse response, from n = 0.
+
+    Returns
+    -------
+    float
+        The delay in samples.
+    """
     energy = (impulse / np.abs(impulse).max()) ** 2
     centre = float(np.sum(np.arange(len(impulse)) * energy) / energy.sum())
     nearest_half = round(2 * centre) / 2

@@ -20,12 +20,41 @@ SHARE = 0.6
 
 
 def causal_prototype(rational: Rational, note: str) -> Prototype:
-    """A causal filter, with its mean group delay."""
+    """Hand a causal filter on to the structures.
+
+    Parameters
+    ----------
+    rational : Rational
+        The filter.
+    note : str
+        Where it comes from, in words.
+
+    Returns
+    -------
+    Prototype
+        The filter, with its mean group delay.
+    """
     return Prototype(rational, mean_delay(rational.two_sided_impulse()[0]), note=note)
 
 
 def exponential_prototype(match: Match) -> Prototype:
-    """Beylkin, Lewis and Monzon's fit of exponentials to both sides of the match's centre."""
+    """Fit exponentials to both sides of a response's centre, as Beylkin, Lewis and Monzon do.
+
+    Parameters
+    ----------
+    match : Match
+        The response to be followed.
+
+    Returns
+    -------
+    Prototype
+        A two-sided filter that takes `SHARE` of the tolerance at most.
+
+    Raises
+    ------
+    DesignError
+        If no such fit is found.
+    """
     centre = int(match.delay)
     response = response_grid(match.impulse, grid_size(len(match.impulse), fine=False), centre)
     prototype = response_prototype(response, SHARE * match.tolerance)
@@ -33,9 +62,26 @@ def exponential_prototype(match: Match) -> Prototype:
 
 
 def least_squares_prototype(target: Target, order: int | None = None) -> Prototype:
-    """Brandenstein and Unbehauen's causal filter, of `order` or else the least that will do.
+    """Approximate a target by Brandenstein and Unbehauen's causal IIR filter.
 
     For a mask it approximates an equiripple filter, and so has nearly linear phase.
+
+    Parameters
+    ----------
+    target : Mask or Match
+        What the filter must keep to.
+    order : int, optional
+        The number of poles; by default the least that will do.
+
+    Returns
+    -------
+    Prototype
+        The filter, at the target's delay.
+
+    Raises
+    ------
+    DesignError
+        If it misses the target.
     """
     match = _as_match(target)
     if order is None:
@@ -48,7 +94,27 @@ def least_squares_prototype(target: Target, order: int | None = None) -> Prototy
 
 
 def reduced_prototype(original: Rational, match: Match, order: int | None = None) -> Prototype:
-    """The filter with its poles reduced to `order`, or else as far as the match allows."""
+    """Reduce the poles of a given IIR filter.
+
+    Parameters
+    ----------
+    original : Rational
+        The filter.
+    match : Match
+        The response to be followed.
+    order : int, optional
+        The poles on each side of the circle; by default as few as the match allows.
+
+    Returns
+    -------
+    Prototype
+        The filter, at the match's delay.
+
+    Raises
+    ------
+    DesignError
+        If it misses the match.
+    """
     if order is None:
         fit = reduce_poles(original, tolerance=SHARE * match.tolerance)
     else:

@@ -22,10 +22,37 @@ _DB_PER_NEPER = 10 / math.log(10)
 
 
 def elliptic(mask: Mask, usage: float = 0.9, *, extra_order: int = 0) -> Prototype:
-    """The elliptic filter of the least order that takes at most `usage` of the mask.
+    """Design the elliptic filter of the least order for a mask.
 
-    For linear phase it is the squared magnitude of one. Whatever the whole order leaves over
-    becomes the same margin in every band, for truncation and quantization to spend.
+    For linear phase it is the squared magnitude of one, H(z) H(1/z). Whatever the whole order
+    leaves over becomes the same margin in every band, for truncation and quantization to spend.
+
+    Parameters
+    ----------
+    mask : Mask
+        A lowpass, highpass, bandpass or bandstop mask.
+    usage : float
+        The largest share of the mask's tolerance that the filter may take.
+    extra_order : int
+        Added to the order of the analog lowpass, for more margin.
+
+    Returns
+    -------
+    Prototype
+        The filter; for linear phase, with its causal `root`.
+
+    Raises
+    ------
+    BadInputError
+        If the mask is of another kind, or a band edge lies at 0 or 0.5.
+    DesignError
+        If the order would be above `MAX_ORDER`.
+
+    Examples
+    --------
+    >>> mask = Mask.standard("lowpass", 0.1, 0.12, deviation=0.01, attenuation_db=40)
+    >>> elliptic(mask).note
+    'squared elliptic filter of order 4'
     """
     selectivity, transform = _lowpass_equivalent(mask)
     deviation = min(band.deviation for band in mask.bands if band.gain)

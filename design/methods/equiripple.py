@@ -41,7 +41,18 @@ _LARGEST_BETA = 40
 
 
 def estimate_length(mask: Mask) -> int:
-    """About how many taps the mask takes, from its hardest transition."""
+    """Estimate a direct FIR filter's length, from the mask's hardest transition.
+
+    Parameters
+    ----------
+    mask : Mask
+        The bands to be met.
+
+    Returns
+    -------
+    int
+        The number of taps, by Herrmann, Rabiner and Chan's formula.
+    """
     return math.ceil(_hardest(mask, 1.0)[0])
 
 
@@ -109,10 +120,30 @@ def _sketched_length(mask: Mask, usage: float) -> int:
 
 
 def equiripple(mask: Mask, length: int) -> Fit[Fir]:
-    """The symmetric filter of `length` taps that uses least of the mask.
+    """Design the symmetric FIR filter of a given length that uses least of a mask.
 
-    `error` is its `Mask.usage`, which is above 1 if the length is too short. If `converged` is
-    false, a better filter may exist.
+    Parameters
+    ----------
+    mask : Mask
+        The bands to be met.
+    length : int
+        The number of taps, up to `MAX_TAPS`.
+
+    Returns
+    -------
+    Fit of Fir
+        The filter. `error` is its `Mask.usage`, which is above 1 if the length is too short.
+
+    Raises
+    ------
+    BadInputError
+        If the length is out of range, or is even though the mask passes the Nyquist frequency.
+
+    Examples
+    --------
+    >>> mask = Mask.standard("lowpass", 0.1, 0.2, deviation=0.01, attenuation_db=40)
+    >>> equiripple(mask, 15).error > 1 > equiripple(mask, 25).error
+    True
     """
     check_count(length, "length", 1, MAX_TAPS)
     if length % 2 == 0 and not _allows_even(mask):

@@ -35,7 +35,20 @@ _SHARES = (0.03, 0.1, 0.2, 0.35, 0.5, 0.7)
 
 @dataclass(frozen=True)
 class FlatStep:
-    """F(w; delta, order), which falls from 1 to 0 and is one half at w = delta."""
+    """The maximally flat step F(w; delta, N), which falls from 1 to 0.
+
+    Parameters
+    ----------
+    delta : float
+        Where it is one half, as w = tan(pi f).
+    order : int
+        N. The step has 4 N poles, and grows steeper with them.
+
+    Raises
+    ------
+    BadInputError
+        If a value is out of range.
+    """
 
     delta: float
     order: int
@@ -46,7 +59,29 @@ class FlatStep:
 
     @classmethod
     def between(cls, low: float, high: float, below: float, above: float) -> FlatStep:
-        """The lowest order within `below` of 1 up to `low`, and within `above` of 0 from `high`."""
+        """Choose the step of the lowest order for a transition band.
+
+        Parameters
+        ----------
+        low, high : float
+            The band's edges, in cycles a sample.
+        below : float
+            How far the gain may be from 1, up to `low`.
+        above : float
+            How far it may be from 0, from `high` on.
+
+        Returns
+        -------
+        FlatStep
+            The step.
+
+        Raises
+        ------
+        BadInputError
+            If a value is out of range.
+        DesignError
+            If the transition is too narrow.
+        """
         if not 0 <= low < high <= NYQUIST:
             raise BadInputError(f"a step needs 0 <= low < high <= 0.5, not {low} and {high}")
         for error in (below, above):
@@ -64,17 +99,45 @@ class FlatStep:
         return cls(math.exp(start + (end - start) * before / (before + after)), order)
 
     def gain(self, frequencies: ArrayLike) -> Floats:
-        """The response, which is real."""
+        """Compute the response, which is real.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray
+            The gain at each frequency.
+        """
         ratio = np.tan(np.pi * np.asarray(frequencies, dtype=np.float64)) / self.delta
         with np.errstate(over="ignore"):
             return np.asarray(1 / (1 + ratio ** (4 * self.order)))
 
 
 def flat_filter(kind: str, cutoff: float | Edges, order: int) -> PartialFractions:
-    """The section under a classical frequency transformation, with gain one half at each `cutoff`.
+    """Put the flat step through a classical frequency transformation.
 
-    `kind` is "lowpass", "highpass", "bandpass" or "bandstop". The result has 4 * order poles for
-    each cutoff, too many for a `Rational`'s gain to stay in range; pass it to `reduce_poles`.
+    Parameters
+    ----------
+    kind : str
+        "lowpass", "highpass", "bandpass" or "bandstop".
+    cutoff : float or Edges
+        The one or two frequencies at which the gain is one half, in cycles a sample.
+    order : int
+        N of the `FlatStep`.
+
+    Returns
+    -------
+    PartialFractions
+        A zero-phase filter with 4 N poles for each cutoff. That is too many for a `Rational`'s gain
+        to stay in range: pass it to `reduce_poles`.
+
+    Raises
+    ------
+    BadInputError
+        If the cutoffs do not suit the kind.
     """
     edges = np.ravel(cutoff).tolist()
     if not all(a < b for a, b in pairwise([0, *edges, NYQUIST])):
@@ -98,7 +161,25 @@ def flat_filter(kind: str, cutoff: float | Edges, order: int) -> PartialFraction
 
 
 def staircase(levels: Sequence[float], steps: Sequence[FlatStep]) -> PartialFractions:
-    """The response that starts at `levels[0]` and moves to the next level at each step."""
+    """Join flat steps into a piecewise constant response, as in section V-A.
+
+    Parameters
+    ----------
+    levels : sequence of float
+        The gain from 0 to the first step, and after each step.
+    steps : sequence of FlatStep
+        In order of rising frequency.
+
+    Returns
+    -------
+    PartialFractions
+        A zero-phase filter, for `reduce_poles`.
+
+    Raises
+    ------
+    BadInputError
+        Unless there is one level more than there are steps.
+    """
     if len(levels) != len(steps) + 1:
         raise BadInputError(f"{len(steps)} steps need {len(steps) + 1} levels, not {len(levels)}")
     poles, residues = [np.zeros(0, np.complex128)], [np.zeros(0, np.complex128)]
@@ -110,17 +191,47 @@ def staircase(levels: Sequence[float], steps: Sequence[FlatStep]) -> PartialFrac
 
 
 def flat_prototype(mask: Mask, *, usage: float = 0.9) -> Prototype:
-    """`flat_design` for the structures, which get what `usage` leaves of the mask."""
+    """Run `flat_design` for the structures.
+
+    Parameters
+    ----------
+    mask : Mask
+        The bands to be met.
+    usage : float
+        The share of the mask's tolerance that it may take. The structure gets the rest.
+
+    Returns
+    -------
+    Prototype
+        The zero-phase filter.
+    """
     fit = flat_design(mask, usage=usage)
     note = f"flat filter reduced to {len(fit.filter.poles)} poles, {fit.error:.0%} of the mask"
     return Prototype(fit.filter, note=note)
 
 
 def flat_design(mask: Mask, *, usage: float = 1) -> Fit[Rational]:
-    """The reduced flat filter with the fewest poles that uses at most `usage` of the mask.
+    """Design a zero-phase filter for any mask: a flat staircase, reduced to the fewest poles.
 
-    It is zero-phase. The error is the share of the mask it uses, as `Mask.usage` counts it, and
-    `errors` holds the best share for each pole count that was tried.
+    Parameters
+    ----------
+    mask : Mask
+        The bands to be met.
+    usage : float
+        The largest share of the mask's tolerance that the filter may take.
+
+    Returns
+    -------
+    Fit of Rational
+        The filter. `error` is its `Mask.usage`, and `errors` the best for each count of poles
+        tried.
+
+    Raises
+    ------
+    BadInputError
+        If `usage` is not above 0 and at most 1.
+    DesignError
+        If a transition is too narrow, or the mask too deep for double precision.
     """
     if not 0 < usage <= 1:
         raise BadInputError(f"usage must be above 0 and at most 1, not {usage}")

@@ -21,7 +21,30 @@ _AGREEMENT = 1e-7
 
 
 def inverse(channel: Fir | ArrayLike) -> Rational:
-    """The stable filter 1 / H, which undoes `channel` and its delay, minimum phase or not."""
+    """Make the stable filter 1 / H that undoes an FIR filter and its delay, minimum phase or not.
+
+    Parameters
+    ----------
+    channel : Fir or array_like
+        The filter, or its taps.
+
+    Returns
+    -------
+    Rational
+        The equalizer. It reaches into negative time if the channel has zeros outside the circle.
+
+    Raises
+    ------
+    BadInputError
+        If the taps are all zero, or more than `MAX_TAPS`.
+    DesignError
+        If a zero lies on the unit circle, or the zeros cannot be found accurately.
+
+    Examples
+    --------
+    >>> inverse([1, -2]).poles.real.tolist()
+    [2.0]
+    """
     fir = channel if isinstance(channel, Fir) else Fir(channel)
     if not fir.taps.any():
         raise BadInputError("every tap is zero, so there is nothing to invert")
@@ -46,7 +69,18 @@ def inverse(channel: Fir | ArrayLike) -> Rational:
 
 
 def inverse_prototype(channel: Fir | ArrayLike) -> Prototype:
-    """`inverse` for the structures. A design's delay is that of channel and equalizer together."""
+    """Run `inverse` for the structures.
+
+    Parameters
+    ----------
+    channel : Fir or array_like
+        The filter to be undone, or its taps.
+
+    Returns
+    -------
+    Prototype
+        The equalizer. A design's delay is that of channel and equalizer together.
+    """
     equalizer = inverse(channel)
     outside = np.count_nonzero(np.abs(equalizer.poles) > 1)
     note = f"inverse filter with {len(equalizer.poles)} poles, {outside} outside the circle"

@@ -26,10 +26,30 @@ MAX_ORDER = 200
 
 
 def butterworth_qmf(order: int, *, causal: bool = False) -> Rational:
-    """The Butterworth QMF (3.10) of odd `order`, whose scaling function interpolates.
+    """Make the Butterworth QMF (3.10) of the 1995 paper, whose scaling function interpolates.
 
-    With `causal`, the poles are reflected inside the circle: the magnitude is the same, and the
-    filter is the classical half-band Butterworth, which does not interpolate.
+    Parameters
+    ----------
+    order : int
+        The number of zeros at z = -1; odd.
+    causal : bool
+        Whether to reflect the poles inside the circle. The magnitude is the same, and the filter is
+        then the classical half-band Butterworth, which does not interpolate.
+
+    Returns
+    -------
+    Rational
+        The lowpass, with a gain of 1 at DC.
+
+    Raises
+    ------
+    BadInputError
+        If the order is even or out of range.
+
+    Examples
+    --------
+    >>> reconstruction_error(butterworth_qmf(5)) < 1e-12
+    True
     """
     check_count(order, "order", 1, MAX_ORDER)
     if order % 2 == 0:
@@ -41,9 +61,22 @@ def butterworth_qmf(order: int, *, causal: bool = False) -> Rational:
 
 
 def symmetric_qmf(order: int) -> Rational:
-    """Monzon's zero-phase QMF E_4N for N = `order`: 4N poles, and 2N zeros at z = -1.
+    """Make Monzon's zero-phase QMF E_4N. N = 2 is the example (3.16) of the 1995 paper.
 
-    Order 2 is the symmetric example (3.16) of the 1995 paper.
+    Parameters
+    ----------
+    order : int
+        N. The filter has 4 N poles, and 2 N zeros at z = -1.
+
+    Returns
+    -------
+    Rational
+        The lowpass, with a gain of 1 at DC.
+
+    Raises
+    ------
+    BadInputError
+        If the order is out of range.
     """
     check_count(order, "order", 1, MAX_ORDER)
     # With t = tan(pi f)^(2N), the response is (1 + sqrt(2) t) / (1 + sqrt(2) t + t^2).
@@ -57,10 +90,30 @@ def symmetric_qmf(order: int) -> Rational:
 def reduced_qmf(
     order: int, *, flatness: int, tolerance: float | None = None, count: int | None = None
 ) -> Fit[Rational]:
-    """E_4N with fewer poles, keeping 2 * `flatness` of its zeros at z = -1 exactly, as in (V.3).
+    """Give E_4N fewer poles, and keep some of its zeros at z = -1 exactly, as in (V.3).
 
-    Give either `tolerance`, which bounds the `reconstruction_error` and the distance from E_4N, or
-    `count`, the poles on each side of the circle. The error is the reconstruction error.
+    Parameters
+    ----------
+    order : int
+        N, as for `symmetric_qmf`.
+    flatness : int
+        Half the number of zeros that are kept.
+    tolerance : float, optional
+        Bounds the `reconstruction_error` and the distance from E_4N. Give this or `count`.
+    count : int, optional
+        The poles on each side of the circle.
+
+    Returns
+    -------
+    Fit of Rational
+        The lowpass, with its reconstruction error.
+
+    Raises
+    ------
+    BadInputError
+        If a count is out of range, or not exactly one of `tolerance` and `count` is given.
+    DesignError
+        If double precision cannot reach the tolerance.
     """
     exact = symmetric_qmf(order)
     check_count(flatness, "flatness", 0, order)
@@ -101,6 +154,13 @@ class FilterBank:
     Structures delay each filter by an amount of their own. Aliasing cancels only once `in_step`
     has given both analysis filters one delay, and both synthesis filters one; the output is then
     late by their sum.
+
+    Parameters
+    ----------
+    analysis_low, analysis_high : Rational
+        The filters that split the signal.
+    synthesis_low, synthesis_high : Rational
+        Those that join it again.
     """
 
     analysis_low: Rational
@@ -110,7 +170,18 @@ class FilterBank:
 
     @classmethod
     def of(cls, lowpass: Rational) -> FilterBank:
-        """Analysis by H(z) and H(-1/z) / z, synthesis by twice their mirror images in time."""
+        """Derive the bank from its lowpass.
+
+        Parameters
+        ----------
+        lowpass : Rational
+            A QMF, H(z).
+
+        Returns
+        -------
+        FilterBank
+            Analysis by H(z) and H(-1/z) / z, and synthesis by twice their mirror images in time.
+        """
         mirror = lowpass.reversed()
         gain = -mirror.gain if mirror.delay % 2 else mirror.gain
         highpass = Rational(-mirror.zeros, -mirror.poles, gain, mirror.delay + 1)
@@ -128,7 +199,18 @@ class FilterBank:
 
 
 def in_step(low: Design, high: Design) -> tuple[Design, Design]:
-    """The designs for the two channels of one side of a bank, the earlier delayed to the later."""
+    """Give the two channels of one side of a bank the same delay.
+
+    Parameters
+    ----------
+    low, high : Design
+        Their designs.
+
+    Returns
+    -------
+    low, high : Design
+        The same, with the earlier delayed to the later.
+    """
     delay = max(low.delay, high.delay)
     low, high = (
         replace(design, network=delayed(design.network, round(delay - design.delay)), delay=delay)
@@ -138,9 +220,17 @@ def in_step(low: Design, high: Design) -> tuple[Design, Design]:
 
 
 def reconstruction_error(lowpass: Rational | Network) -> float:
-    """The largest |H(z) H(1/z) + H(-z) H(-1/z) - 1| on the circle, of a design or a network.
+    """Measure the largest gain error of a whole bank, in which aliasing cancels whatever H is.
 
-    It is the largest gain error of the whole bank, in which aliasing cancels whatever H is.
+    Parameters
+    ----------
+    lowpass : Rational or Network
+        H, ideal or as built.
+
+    Returns
+    -------
+    float
+        The largest |H(z) H(1/z) + H(-z) H(-1/z) - 1| on the circle.
     """
     impulse = lowpass.two_sided_impulse()[0] if isinstance(lowpass, Rational) else lowpass.impulse()
     power = np.abs(response_grid(impulse, 2 * grid_size(len(impulse), fine=False))) ** 2

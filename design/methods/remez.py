@@ -33,9 +33,22 @@ _FACTORS_PER_LOG = 16
 
 
 def exchange(mask: Mask, length: int, *, goal: float | None = None) -> Fit[Fir]:
-    """The symmetric filter of `length` taps that uses least of the mask; `error` is that usage.
+    """Run the exchange for the symmetric filter that uses least of a mask.
 
-    With a `goal` it stops as soon as the usage is roughly known, and known to be above or below.
+    Parameters
+    ----------
+    mask : Mask
+        The bands to be met.
+    length : int
+        The number of taps.
+    goal : float, optional
+        If given, it stops as soon as the usage is roughly known, and known to be above or below
+        this.
+
+    Returns
+    -------
+    Fit of Fir
+        The filter, with its usage as `error`.
     """
     reference = first_reference(mask, length)
     signs: Floats = np.resize([1.0, -1.0], len(reference))

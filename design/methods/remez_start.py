@@ -19,9 +19,19 @@ _PANELS = 2048
 
 
 def first_reference(mask: Mask, length: int) -> Floats:
-    """Rising frequencies in the bands, one more than the filter has free taps.
+    """Guess the frequencies at which an equiripple filter's error will peak.
 
-    Every band must have some width.
+    Parameters
+    ----------
+    mask : Mask
+        The bands, each of some width.
+    length : int
+        The number of taps.
+
+    Returns
+    -------
+    ndarray
+        Rising frequencies in the bands, one more than the filter has free taps.
     """
     count = (length + 1) // 2 + 1
     profiles = _ripple_profiles(mask, max((length - 1) / 2, 0.5))

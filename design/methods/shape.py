@@ -32,10 +32,26 @@ _MAX_SWING = 0.25
 
 @dataclass(frozen=True, eq=False, init=False)
 class Shape:
-    """A quintic spline through points, with optional stopbands on either side of them.
+    """A wanted gain: a quintic spline through points, with optional stopbands beside them.
 
-    The gain is 0 from 0 up to `stop_below`, and from `stop_above` up to 0.5. Between the points
-    and a stopband, or beyond the points where there is none, the response is left free.
+    Between the points and a stopband, or beyond the points where there is none, the response is
+    left free.
+
+    Parameters
+    ----------
+    frequencies : array_like
+        Three or more, rising, in cycles a sample.
+    gains : array_like
+        The linear gain at each.
+    stop_below : float, optional
+        The gain is 0 from 0 up to this frequency.
+    stop_above : float, optional
+        The gain is 0 from this frequency up to 0.5.
+
+    Raises
+    ------
+    BadInputError
+        If the frequencies are out of order, or the spline swings far beyond the points.
     """
 
     frequencies: Floats
@@ -69,7 +85,18 @@ class Shape:
         self._check_swing()
 
     def gain(self, frequencies: ArrayLike) -> Floats:
-        """The wanted gain: the spline, 0 in a stopband, and NaN where the response is free."""
+        """Evaluate the wanted gain.
+
+        Parameters
+        ----------
+        frequencies : array_like
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray
+            The spline, 0 in a stopband, and NaN where the response is free.
+        """
         at = np.asarray(frequencies, dtype=np.float64)
         gain = self._spline(at, extrapolate=False)
         if self.stop_below is not None:
@@ -79,7 +106,20 @@ class Shape:
         return np.asarray(gain, dtype=np.float64)
 
     def completed(self, frequencies: Floats, error: float) -> Floats:
-        """A curve that is smooth at every frequency, and within `error` of `gain`."""
+        """Fill in the free stretches, so that the curve is smooth at every frequency.
+
+        Parameters
+        ----------
+        frequencies : ndarray
+            In cycles a sample.
+        error : float
+            How far the curve may be from `gain`.
+
+        Returns
+        -------
+        ndarray
+            The curve at each frequency.
+        """
         first, last = self.frequencies[[0, -1]]
         curve = self._spline(np.clip(frequencies, first, last))
         for edge, stop, end in ((first, self.stop_below, 0), (last, self.stop_above, NYQUIST)):
@@ -123,12 +163,41 @@ class Shape:
 
 
 def shape_prototype(shape: Shape, tolerance: float) -> Prototype:
-    """`shape_design` for the structures, whose own error adds to `tolerance`."""
+    """Run `shape_design` for the structures.
+
+    Parameters
+    ----------
+    shape, tolerance : Shape
+        As there.
+
+    Returns
+    -------
+    Prototype
+        The filter. A structure's own error adds to `tolerance`.
+    """
     return fitted_prototype(shape_design(shape, tolerance), "the shape")
 
 
 def shape_design(shape: Shape, tolerance: float) -> Fit[Rational]:
-    """The zero-phase filter with the fewest poles that is within `tolerance` of `shape.gain`."""
+    """Design the zero-phase filter with the fewest poles for a shape.
+
+    Parameters
+    ----------
+    shape : Shape
+        The wanted gain.
+    tolerance : float
+        The largest error in the gain.
+
+    Returns
+    -------
+    Fit of Rational
+        The filter, with that error.
+
+    Raises
+    ------
+    DesignError
+        If the shape has too sharp a feature.
+    """
     check_tolerance(tolerance)
     has_steps = shape.stop_below is not None or shape.stop_above is not None
     step_error = _STEP_SHARE * tolerance

@@ -18,7 +18,13 @@ from ..core.rational import upper_half
 
 @dataclass(frozen=True, eq=False)
 class Allpass:
-    """The allpass filter with these `poles`: inside the circle, and real or in conjugate pairs."""
+    """An allpass filter, given by its poles.
+
+    Parameters
+    ----------
+    poles : ndarray of complex
+        Inside the circle, and real or in conjugate pairs.
+    """
 
     poles: Complexes
 
@@ -39,7 +45,20 @@ class Allpass:
         return rows
 
     def run(self, samples: Floats) -> tuple[Floats, Floats]:
-        """The states after each sample, one row a state, and the output."""
+        """Filter a signal from rest.
+
+        Parameters
+        ----------
+        samples : ndarray
+            The input.
+
+        Returns
+        -------
+        states : ndarray
+            A row for each state, with its value after each sample.
+        output : ndarray
+            As long as the input.
+        """
         states: list[Floats] = []
         for reflections in self._sections():
             inner, *outer = reflections

@@ -35,9 +35,25 @@ _MAX_GROWTH = 600
 
 
 class HankelSvd:
-    """The leading singular vectors of a sequence's Hankel matrix, for `nodes` up to `most`.
+    """The leading singular vectors of a sequence's Hankel matrix, from which its nodes follow.
 
-    `values[m]`, counting from 0, is about the error in frequency that m exponentials leave.
+    Parameters
+    ----------
+    samples : array_like
+        The sequence.
+    most : int
+        The largest count that `nodes` will be asked for.
+
+    Attributes
+    ----------
+    values : ndarray
+        The singular values. values[m], counting from 0, is about the error in frequency that m
+        exponentials leave.
+
+    Raises
+    ------
+    BadInputError
+        If there are too many samples, or `most` is out of range.
     """
 
     def __init__(self, samples: ArrayLike, most: int) -> None:
@@ -63,9 +79,18 @@ class HankelSvd:
         self._vectors = basis @ left
 
     def nodes(self, count: int) -> Complexes:
-        """The nodes of `count` exponentials: the real ones, those above the axis, their conjugates.
+        """Find the bases of the exponentials that describe the sequence best.
 
-        They lie inside the circle if the sequence has died away, and may lie anywhere if not.
+        Parameters
+        ----------
+        count : int
+            How many exponentials.
+
+        Returns
+        -------
+        ndarray of complex
+            The real nodes, those above the axis, and their conjugates. They lie inside the circle
+            if the sequence has died away, and may lie anywhere if not.
         """
         check_count(count, "count", 0, self.most)
         leading = self._vectors[:, :count]
@@ -76,9 +101,14 @@ class HankelSvd:
 
 @dataclass(frozen=True, eq=False)
 class ExponentialSum:
-    """The real sequence sum(weights * nodes^n) from n = 0, both of each conjugate pair listed.
+    """The real sequence sum(weights * nodes^n), from n = 0.
 
-    Nodes at the origin are no exponentials but single samples: `head` is added at the start.
+    Parameters
+    ----------
+    nodes, weights : ndarray of complex
+        Both of each conjugate pair are listed.
+    head : ndarray
+        Added to the first samples. It stands for nodes at the origin, which are no exponentials.
     """
 
     nodes: Complexes
@@ -87,7 +117,25 @@ class ExponentialSum:
 
     @classmethod
     def through(cls, samples: ArrayLike, nodes: Complexes) -> ExponentialSum:
-        """The sum over these nodes that is nearest to `samples` in least squares."""
+        """Fit the weights, by least squares.
+
+        Parameters
+        ----------
+        samples : array_like
+            The sequence.
+        nodes : ndarray of complex
+            The bases of the exponentials.
+
+        Returns
+        -------
+        ExponentialSum
+            The nearest sum over these nodes.
+
+        Raises
+        ------
+        DesignError
+            If a node outside the circle overflows within the sequence.
+        """
         sequence, skipped = real_vector(samples, "samples"), at_origin(nodes)
         upper = upper_half(nodes[np.sort(np.argsort(np.abs(nodes))[skipped:])])
         if np.log(np.abs(upper).max(initial=1)) * len(sequence) > _MAX_GROWTH:
@@ -108,13 +156,51 @@ class ExponentialSum:
         return cls(with_conjugates(upper), with_conjugates(upper, weights), head)
 
     def samples(self, length: int) -> Floats:
-        """The first `length` samples."""
+        """Evaluate the sum.
+
+        Parameters
+        ----------
+        length : int
+            How many samples.
+
+        Returns
+        -------
+        ndarray
+            Its values at n = 0 .. length - 1.
+        """
         modes = self.weights @ np.vander(self.nodes, length, increasing=True)
         return overlay([modes.real, self.head[:length]])
 
 
 def fit_exponentials(samples: ArrayLike, tolerance: float) -> Fit[ExponentialSum]:
-    """Algorithm 1: the fewest decaying exponentials within `tolerance` of every sample."""
+    """Write a sequence as the fewest decaying exponentials: Algorithm 1.
+
+    Parameters
+    ----------
+    samples : array_like
+        The sequence, given until it has died away.
+    tolerance : float
+        The largest error in any sample.
+
+    Returns
+    -------
+    Fit of ExponentialSum
+        The sum, with its largest error in a sample.
+
+    Raises
+    ------
+    BadInputError
+        If the samples or the tolerance are not valid.
+    DesignError
+        If no sum of up to `MAX_COUNT` exponentials is near enough.
+
+    Examples
+    --------
+    >>> n = np.arange(200)
+    >>> fit = fit_exponentials(0.9**n + 3 * 0.5**n, 1e-9)
+    >>> sorted(fit.filter.nodes.real.round(6).tolist())
+    [0.5, 0.9]
+    """
     check_tolerance(tolerance)
     sequence = real_vector(samples, "samples")
 
@@ -126,7 +212,25 @@ def fit_exponentials(samples: ArrayLike, tolerance: float) -> Fit[ExponentialSum
 
 
 def fit_spectrum(samples: ArrayLike, tolerance: float) -> Fit[ExponentialSum]:
-    """As `fit_exponentials`, for the largest error over frequency; later samples count as 0."""
+    """Write a sequence as the fewest decaying exponentials, judged over frequency.
+
+    Parameters
+    ----------
+    samples : array_like
+        The sequence. Later samples count as 0.
+    tolerance : float
+        The largest error at any frequency.
+
+    Returns
+    -------
+    Fit of ExponentialSum
+        The sum, with that error.
+
+    Raises
+    ------
+    DesignError
+        If no sum of up to `MAX_COUNT` exponentials is near enough.
+    """
     check_tolerance(tolerance)
     sequence = real_vector(samples, "samples")
     size = 2 * grid_size(len(sequence), fine=False)

@@ -39,10 +39,34 @@ _FAR = 1e13
 
 
 def fir_to_iir(taps: ArrayLike, order: int, *, iterations: int = 20) -> Fit[Rational]:
-    """The best iterate of this order, always stable; `error` is its l2 distance from the taps.
+    """Approximate an FIR filter in least squares by a stable IIR filter of a given order.
 
-    `errors` holds (46) for each iteration. `converged` says that the last two agree within 1 %,
-    and that rounding did not spoil the filter.
+    Parameters
+    ----------
+    taps : array_like
+        The FIR filter's impulse response.
+    order : int
+        The number of poles, below the FIR filter's order.
+    iterations : int
+        Steps of the iteration, up to 10,000.
+
+    Returns
+    -------
+    Fit of Rational
+        The best iterate. `error` is its l2 distance from the taps, and `errors` holds (46) for each
+        iteration. `converged` says that the last two agree within 1 %, and that rounding did not
+        spoil the filter.
+
+    Raises
+    ------
+    BadInputError
+        If there are fewer than three taps, or a count is out of range.
+
+    Examples
+    --------
+    >>> fit = fir_to_iir(0.8 ** np.arange(100), 1)
+    >>> fit.filter.poles.real.round(6).tolist()
+    [0.8]
     """
     response = _checked_taps(taps)
     check_count(order, "order", 1, _highest_order(response))
@@ -65,10 +89,30 @@ def fir_to_iir(taps: ArrayLike, order: int, *, iterations: int = 20) -> Fit[Rati
 
 
 def smallest_iir(taps: ArrayLike, tolerance: float, *, iterations: int = 20) -> Fit[Rational]:
-    """A filter of low order with |H - H_fir| <= `tolerance` at every frequency.
+    """Find an IIR filter of low order that follows an FIR filter at every frequency.
 
-    The search starts at `least_order`, climbs in growing steps, and then bisects. `error` is the
-    largest difference, and `errors` is that for each order tried.
+    The search starts at `least_order`, climbs in growing steps, and then bisects.
+
+    Parameters
+    ----------
+    taps : array_like
+        The FIR filter's impulse response.
+    tolerance : float
+        The largest |H - H_fir|.
+    iterations : int
+        Steps of the iteration, up to 10,000.
+
+    Returns
+    -------
+    Fit of Rational
+        The filter. `error` is its largest difference, and `errors` is that for each order tried.
+
+    Raises
+    ------
+    BadInputError
+        If the taps or the tolerance are not valid.
+    DesignError
+        If no order below the FIR filter's own is near enough.
     """
     response = _checked_taps(taps)
     highest = _highest_order(response)
@@ -98,7 +142,27 @@ def smallest_iir(taps: ArrayLike, tolerance: float, *, iterations: int = 20) -> 
 
 
 def reduce_iir(original: Rational, order: int, *, iterations: int = 20) -> Fit[Rational]:
-    """A causal IIR filter at a lower order, by way of its impulse response; see `fir_to_iir`."""
+    """Lower the order of a causal IIR filter, by way of its impulse response.
+
+    Parameters
+    ----------
+    original : Rational
+        The filter.
+    order : int
+        The number of poles wanted.
+    iterations : int
+        Steps of the iteration, up to 10,000.
+
+    Returns
+    -------
+    Fit of Rational
+        As from `fir_to_iir`.
+
+    Raises
+    ------
+    BadInputError
+        If the filter is not causal, or a count is out of range.
+    """
     if not original.is_causal:
         raise BadInputError(
             "only a causal filter can be reduced, not one with a delay of "
@@ -108,10 +172,20 @@ def reduce_iir(original: Rational, order: int, *, iterations: int = 20) -> Fit[R
 
 
 def least_order(taps: ArrayLike, tolerance: float) -> int:
-    """The number of Hankel singular values above `tolerance`.
+    """Bound from below the order that an IIR filter needs to follow an FIR filter.
 
-    No filter of lower order is within the tolerance at every frequency. The count stops once it
-    has passed the highest order that `fir_to_iir` takes for these taps.
+    Parameters
+    ----------
+    taps : array_like
+        The FIR filter's impulse response.
+    tolerance : float
+        The largest |H - H_fir|.
+
+    Returns
+    -------
+    int
+        The number of Hankel singular values above the tolerance. The count stops once it has passed
+        the highest order that `fir_to_iir` takes for these taps.
     """
     check_tolerance(tolerance)
     response = _checked_taps(taps)
@@ -123,7 +197,27 @@ def least_order(taps: ArrayLike, tolerance: float) -> int:
 
 
 def hankel_singular_values(taps: ArrayLike, count: int | None = None) -> Floats:
-    """The `count` largest, or all, singular values of the Hankel matrix of taps[1:], falling."""
+    """Compute the singular values of the Hankel matrix of taps[1:].
+
+    Value m, counting from 0, is an error over frequency that no filter of order m can beat.
+
+    Parameters
+    ----------
+    taps : array_like
+        The FIR filter's impulse response.
+    count : int, optional
+        How many of the largest; all by default.
+
+    Returns
+    -------
+    ndarray
+        The values, falling.
+
+    Raises
+    ------
+    BadInputError
+        If there are fewer than three taps, or the count is out of range.
+    """
     column = _checked_taps(taps)[1:]
     size = len(column)
     count = size if count is None else count

@@ -31,9 +31,24 @@ Modes = tuple[Complexes, Complexes]
 
 
 class ConEigenproblem:
-    """The con-eigenvalues of sum(weights / (1 - poles / z)), and its reduction to any count.
+    """The con-eigenproblem of sum(weights / (1 - poles / z)), which reduces it to any count.
 
-    `values[m]`, counting from 0, is about the error that is left with m poles.
+    Parameters
+    ----------
+    poles, weights : ndarray of complex
+        The modes, all inside the circle.
+
+    Attributes
+    ----------
+    values : ndarray
+        The con-eigenvalues. values[m], counting from 0, is about the error left with m poles.
+
+    Raises
+    ------
+    BadInputError
+        If a pole lies outside, or there are too many.
+    DesignError
+        If too many of the poles are independent.
     """
 
     def __init__(self, poles: Complexes, weights: Complexes) -> None:
@@ -47,13 +62,35 @@ class ConEigenproblem:
         self.values: Floats = np.asarray(values, dtype=np.float64)
 
     def useful_counts(self, error: float) -> range:
-        """The counts that may reach `error`, up to where more poles would only fit rounding."""
+        """List the numbers of poles that are worth trying.
+
+        Parameters
+        ----------
+        error : float
+            The largest error over frequency that is wanted.
+
+        Returns
+        -------
+        range
+            From the least count that may reach it, up to where more poles would only fit rounding.
+        """
         floor = _ROUNDING * self.values.max(initial=0)
         most = int(np.sum(self.values > floor))
         return range(min(int(np.sum(self.values > error)), most), most + 1)
 
     def modes(self, count: int) -> Modes:
-        """The near-optimal `count` modes; fewer where a repeated con-eigenvalue makes one idle."""
+        """Reduce the sum to a near-optimal one.
+
+        Parameters
+        ----------
+        count : int
+            The number of poles. A repeated con-eigenvalue can make one idle, which is left out.
+
+        Returns
+        -------
+        poles, weights : ndarray of complex
+            The new modes.
+        """
         if count >= len(self._poles):
             return self._poles, self._weights
         count = min(count, self.useful_counts(0).start)
@@ -66,7 +103,18 @@ class ConEigenproblem:
         return poles, with_conjugates(upper, self._projected_weights(upper, poles))
 
     def grid(self, count: int) -> Floats:
-        """Frequencies that resolve the error of `modes(count)`."""
+        """Choose frequencies that resolve the error of a reduction.
+
+        Parameters
+        ----------
+        count : int
+            As given to `modes`.
+
+        Returns
+        -------
+        ndarray
+            Frequencies in cycles a sample.
+        """
         leading = self._pivots[: count + 16]
         return pole_grid(np.unique(np.r_[leading, leading.conj()]))
 
@@ -87,11 +135,36 @@ def reduce_poles(
     tolerance: float | None = None,
     count: int | None = None,
 ) -> Fit[Rational]:
-    """The filter with the fewest poles within `tolerance` of `original`, or with `count` a side.
+    """Give a filter nearly the fewest poles that an error allows: Algorithm 3.
 
-    `count` bounds the poles inside the circle and those outside separately, so a symmetric filter
-    gets twice as many in all. The error is the largest |H - H_original| over frequency. The
-    polynomial part is kept as it is, and a symmetric filter stays symmetric.
+    The polynomial part is kept as it is, and a symmetric filter stays symmetric.
+
+    Parameters
+    ----------
+    original : Rational or PartialFractions
+        A filter with distinct poles, on either side of the circle.
+    tolerance : float, optional
+        The largest |H - H_original|. Give this or `count`.
+    count : int, optional
+        The most poles inside the circle, and again outside: a symmetric filter gets twice as many.
+
+    Returns
+    -------
+    Fit of Rational
+        The filter, with its largest error over frequency.
+
+    Raises
+    ------
+    BadInputError
+        Unless exactly one of `tolerance` and `count` is given.
+    DesignError
+        If double precision cannot reach the tolerance, or a pole is repeated.
+
+    Examples
+    --------
+    >>> crowded = Rational([], [0.5, 0.51, 0.52, 0.53], 0.05)
+    >>> len(reduce_poles(crowded, tolerance=0.01).filter.poles)
+    3
     """
     if (tolerance is None) == (count is None):
         raise BadInputError(f"give one of tolerance and count, not {tolerance} and {count}")

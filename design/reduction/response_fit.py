@@ -25,11 +25,32 @@ _CUT = 0.03
 
 
 def fit_impulse_response(impulse: ArrayLike, tolerance: float, *, centre: int = 0) -> Fit[Rational]:
-    """Algorithm 2: the fewest poles for a response within `tolerance` of every given sample.
+    """Find the fewest poles for a given impulse response: Algorithm 2.
 
-    `impulse[centre]` is n = 0, best placed at the peak; what comes before it gets poles outside
-    the circle. Beyond the given samples the exponentials simply go on. The error in frequency can
-    be many times larger than that of a sample: to bound it, use `fit_frequency_response`.
+    Beyond the given samples the exponentials simply go on. The error in frequency can be many times
+    larger than that of a sample: to bound it, use `fit_frequency_response`.
+
+    Parameters
+    ----------
+    impulse : array_like
+        The samples.
+    tolerance : float
+        The largest error in any of them.
+    centre : int
+        The index of n = 0, best placed at the peak. What comes before it gets poles outside the
+        circle.
+
+    Returns
+    -------
+    Fit of Rational
+        The filter, with its largest error in a sample.
+
+    Raises
+    ------
+    BadInputError
+        If an argument is out of range.
+    DesignError
+        If no filter is near enough.
     """
     wanted = real_vector(impulse, "impulse")
     check_count(centre, "centre", 0, len(wanted) - 1)
@@ -41,10 +62,27 @@ def fit_impulse_response(impulse: ArrayLike, tolerance: float, *, centre: int = 
 
 
 def fit_frequency_response(response: ArrayLike, tolerance: float) -> Fit[Rational]:
-    """Remark 3: the fewest poles for a response within `tolerance` of the given one.
+    """Find the fewest poles for a given frequency response: Remark 3.
 
-    `response` is sampled evenly from 0 to 0.5 cycles a sample, both ends included, and finely
-    enough to be smooth. Take any bulk delay out first. A real response gives a zero-phase filter.
+    Parameters
+    ----------
+    response : array_like
+        H, sampled evenly from 0 to 0.5 cycles a sample, both ends included, and finely enough to be
+        smooth. Take any bulk delay out first. A real response gives a zero-phase filter.
+    tolerance : float
+        The largest error in any of those values.
+
+    Returns
+    -------
+    Fit of Rational
+        The filter, with that error.
+
+    Raises
+    ------
+    BadInputError
+        If the values are too few, too many, not finite, or not those of a real filter.
+    DesignError
+        If they are too coarse, or no filter is near enough.
     """
     check_tolerance(tolerance)
     wanted = np.asarray(response, dtype=np.complex128)
@@ -70,25 +108,71 @@ def fit_frequency_response(response: ArrayLike, tolerance: float) -> Fit[Rationa
 
 
 def impulse_prototype(impulse: ArrayLike, tolerance: float, *, centre: int = 0) -> Prototype:
-    """`fit_impulse_response` for the structures. A design's delay counts to `impulse[centre]`."""
+    """Run `fit_impulse_response` for the structures.
+
+    Parameters
+    ----------
+    impulse, tolerance, centre : array_like
+        As there.
+
+    Returns
+    -------
+    Prototype
+        The filter. A design's delay counts to `impulse[centre]`.
+    """
     return fitted_prototype(fit_impulse_response(impulse, tolerance, centre=centre), "every sample")
 
 
 def response_prototype(response: ArrayLike, tolerance: float) -> Prototype:
-    """`fit_frequency_response` for the structures, whose own error adds to `tolerance`."""
+    """Run `fit_frequency_response` for the structures.
+
+    Parameters
+    ----------
+    response, tolerance : array_like
+        As there.
+
+    Returns
+    -------
+    Prototype
+        The filter. A structure's own error adds to `tolerance`.
+    """
     return fitted_prototype(fit_frequency_response(response, tolerance), "the given response")
 
 
 def fitted_prototype(fit: Fit[Rational], what: str) -> Prototype:
-    """The fit's filter, with a note of how near it came to `what`."""
+    """Hand a fit on to the structures.
+
+    Parameters
+    ----------
+    fit : Fit of Rational
+        The filter and its error.
+    what : str
+        What it was fitted to, in words.
+
+    Returns
+    -------
+    Prototype
+        The filter, with a note of how near it came.
+    """
     note = f"{len(fit.filter.poles)} poles, within {fit.error:.2g} of {what}"
     return Prototype(fit.filter, note=note)
 
 
 def decayed_impulse(response: Complexes, tolerance: float) -> Floats | None:
-    """The centred impulse response of evenly spaced samples, cut where the rest is negligible.
+    """Transform a sampled frequency response, and cut its tails where they are negligible.
 
-    None if it fills so much of its period that the samples do not determine it.
+    Parameters
+    ----------
+    response : ndarray of complex
+        H, sampled evenly from 0 to 0.5 cycles a sample.
+    tolerance : float
+        The error over frequency, of which the cut takes a small share.
+
+    Returns
+    -------
+    ndarray or None
+        The impulse response with n = 0 in the middle; None if it fills so much of its period that
+        the samples do not determine it.
     """
     size = 2 * (len(response) - 1)
     periodic = scipy.fft.irfft(response, size)

@@ -28,9 +28,14 @@ _SAME_WEIGHT = 1e-8
 
 @dataclass(frozen=True)
 class Branch:
-    """A pole inside the circle with Im >= 0, its conjugate, and their mirror images if any.
+    """One pole's share of a filter: the pole, its conjugate, and their mirror images if any.
 
-    `causal` and `anticausal` are the pole's weights on the two sides, 0 where it has none.
+    Parameters
+    ----------
+    pole : complex
+        Inside the circle, with Im >= 0.
+    causal, anticausal : complex
+        Its weights on the two sides, 0 where it has none.
     """
 
     pole: complex
@@ -71,10 +76,20 @@ class Branch:
         return peak(np.abs(np.polyval(self.numerator[0], step)) / denominator**sides)
 
     def error_bound(self, count: int) -> float:
-        """The most that stopping at `count` factors changes the response.
+        """Bound what stopping the chain of factors costs.
 
-        Proposition 5 truncates each complex mode by itself. The real factors of section IV
-        truncate their product, which can err more, so this is the larger of the two bounds.
+        Proposition 5 truncates each complex mode by itself. The real factors of section IV truncate
+        their product, which can err more, so this is the larger of the two bounds.
+
+        Parameters
+        ----------
+        count : int
+            The number of factors.
+
+        Returns
+        -------
+        float
+            The most by which H changes at any frequency.
         """
         radius = abs(self.pole)
         remainder = radius ** (2**count)
@@ -84,7 +99,20 @@ class Branch:
         return float(max(weight * remainder / (1 - radius), product))
 
     def network(self, count: int) -> tuple[Network, int]:
-        """The numerator followed by `count` factors, and the delay that makes them causal."""
+        """Lay the branch out as its numerator, followed by FIR factors.
+
+        Parameters
+        ----------
+        count : int
+            The number of factors.
+
+        Returns
+        -------
+        network : Network
+            The branch.
+        delay : int
+            The samples by which it is late, so as to be causal.
+        """
         factors, scale, delay = pole_factors(
             self.pole, count, causal=bool(self.causal), anticausal=bool(self.anticausal)
         )
@@ -93,7 +121,18 @@ class Branch:
 
 
 def branches(fractions: PartialFractions) -> list[Branch]:
-    """The branches, the pole nearest the circle first. Factor counts follow this order."""
+    """Group a filter's modes into branches.
+
+    Parameters
+    ----------
+    fractions : PartialFractions
+        The filter as a sum of modes.
+
+    Returns
+    -------
+    list of Branch
+        The branches, the pole nearest the circle first. Factor counts follow this order.
+    """
     mirrors = _upper_modes(fractions.anticausal_poles, fractions.anticausal_weights)
     found = []
     for pole, weight in _upper_modes(fractions.poles, fractions.weights):
@@ -112,7 +151,25 @@ def branches(fractions: PartialFractions) -> list[Branch]:
 
 
 def factor_counts(fractions: PartialFractions, tolerance: float) -> list[int]:
-    """Factors for each branch that keep the response within `tolerance`, by Proposition 5."""
+    """Choose how many factors each branch needs, by Proposition 5.
+
+    Parameters
+    ----------
+    fractions : PartialFractions
+        The filter as a sum of modes.
+    tolerance : float
+        The largest change in H.
+
+    Returns
+    -------
+    list of int
+        A count for each of the `branches`.
+
+    Raises
+    ------
+    DesignError
+        If a pole is not inside the circle.
+    """
     check_tolerance(tolerance)
     parts = branches(fractions)
     counts = [0] * len(parts)
@@ -125,7 +182,27 @@ def factor_counts(fractions: PartialFractions, tolerance: float) -> list[int]:
 
 
 def branch_network(fractions: PartialFractions, counts: Sequence[int]) -> tuple[Network, int]:
-    """The causal network with `counts` factors in its `branches`, and the delay that it adds."""
+    """Lay all branches out side by side, aligned in time.
+
+    Parameters
+    ----------
+    fractions : PartialFractions
+        The filter as a sum of modes.
+    counts : sequence of int
+        The factors in each of the `branches`.
+
+    Returns
+    -------
+    network : Network
+        The causal filter.
+    delay : int
+        The samples by which it is late.
+
+    Raises
+    ------
+    BadInputError
+        If the counts do not suit the branches.
+    """
     parts = branches(fractions)
     if len(counts) != len(parts):
         raise BadInputError(f"give a count for each of the {len(parts)} branches, not {counts}")

@@ -21,23 +21,95 @@ from .sections import ORDERS, PoleSection, split_into_sections
 def serial_cascade(
     prototype: Prototype, target: Target, *, order: str = ORDERS[0], decimation: int = 1
 ) -> Design:
-    """Every pole as a chain of FIR factors, as few as the target allows.
+    """Replace every pole by a chain of FIR factors, as few as the target allows.
 
-    With a `decimation`, the zeros and the factors finer than it merge into one FIR filter at the
-    front, and all that follows runs at the output rate (Remark 13 of Beylkin, Lewis and Monzon).
+    This is the structure of Beylkin, "On Factored FIR Approximation of IIR Filters". It has no
+    feedback, and exactly linear phase if the prototype has.
+
+    Parameters
+    ----------
+    prototype : Prototype
+        The ideal filter, from a design method.
+    target : Mask or Match
+        What the filter must keep to.
+    order : str
+        How the sections are arranged: one of `sections.ORDERS`.
+    decimation : int
+        If above 1, the zeros and the factors finer than it merge into one FIR filter at the front,
+        and all that follows runs at the output rate (Remark 13 of Beylkin, Lewis and Monzon).
+
+    Returns
+    -------
+    Design
+        A `cascade` structure.
+
+    Raises
+    ------
+    DesignError
+        If the prototype has no poles, or the chains would be too long.
+
+    Examples
+    --------
+    >>> from fewtaps.design import Mask, elliptic
+    >>> mask = Mask.standard("lowpass", 0.1, 0.12, deviation=0.01, attenuation_db=40)
+    >>> design = serial_cascade(elliptic(mask), mask)
+    >>> [pole.factors for pole in design.poles], design.usage(mask) < 1
+    ([4, 6], True)
     """
     return _in_series("cascade", prototype, target, order, decimation)
 
 
 def hybrid(prototype: Prototype, target: Target, *, order: str = ORDERS[0]) -> Design:
-    """Poles inside the circle by recursion, those outside by chains of FIR factors."""
+    """Keep the poles inside the circle as recursions, and replace those outside by FIR factors.
+
+    This is Remark 12 of Beylkin, Lewis and Monzon. It halves the cascade's memory.
+
+    Parameters
+    ----------
+    prototype : Prototype
+        The ideal filter, from a design method.
+    target : Mask or Match
+        What the filter must keep to.
+    order : str
+        How the sections are arranged: one of `sections.ORDERS`.
+
+    Returns
+    -------
+    Design
+        A `hybrid` structure.
+
+    Raises
+    ------
+    DesignError
+        If the prototype has no poles, or the chains would be too long.
+    """
     return _in_series("hybrid", prototype, target, order, 1)
 
 
 def second_order_sections(
     prototype: Prototype, target: Target, *, order: str = ORDERS[0]
 ) -> Design:
-    """The plain recursive filter, which only a causal prototype allows."""
+    """Lay a causal prototype out as a plain recursive filter.
+
+    Parameters
+    ----------
+    prototype : Prototype
+        The ideal filter, from a design method.
+    target : Mask or Match
+        What the filter must keep to.
+    order : str
+        How the sections are arranged: one of `sections.ORDERS`.
+
+    Returns
+    -------
+    Design
+        An `iir` structure.
+
+    Raises
+    ------
+    DesignError
+        If the prototype has no poles, or one outside the circle.
+    """
     if isinstance(prototype.filter, Rational) and (np.abs(prototype.filter.poles) > 1).any():
         raise DesignError(
             "iir needs every pole inside the unit circle, which rules out exact linear phase; "
@@ -54,9 +126,30 @@ def fewest_factors(
     *,
     gains: list[float] | None = None,
 ) -> Design:
-    """Realize poles of these radii with factor counts that no single one can be lowered from.
+    """Search for factor counts of which no single one can be lowered.
 
-    `gains` scale each pole's residual to its effect on the response; in series they are all 1.
+    Parameters
+    ----------
+    radii : list of float
+        The magnitudes of the poles, below 1.
+    realize : callable
+        Makes the design for a count for each pole.
+    target : Mask or Match
+        What the filter must keep to.
+    limit : float
+        The share of the target's tolerance that the design may take.
+    gains : list[float], optional
+        What scales each pole's residual to its effect on the response. In series they are all 1.
+
+    Returns
+    -------
+    Design
+        The design for those counts.
+
+    Raises
+    ------
+    DesignError
+        If no counts will do.
     """
     floor = float(target.allowance(target.edges).min())
     sizes = gains or [1.0] * len(radii)

@@ -18,7 +18,22 @@ _MAX_FACTORS = 50
 
 
 def residual(poles: ArrayLike, counts: Sequence[int], frequencies: ArrayLike) -> Complexes:
-    """(2.10): the cascade's response over the exact one, less 1."""
+    """Compute a cascade's relative error exactly, by (2.10).
+
+    Parameters
+    ----------
+    poles : array_like
+        The filter's poles.
+    counts : sequence of int
+        The factors for each.
+    frequencies : array_like
+        In cycles a sample.
+
+    Returns
+    -------
+    ndarray of complex
+        The cascade's response over the exact one, less 1.
+    """
     result = np.zeros(np.shape(frequencies), dtype=np.complex128)
     for remainder, lag in _remainders(poles, counts):
         # (1 + r)(1 - x) - 1, arranged so that a residual below rounding is not lost.
@@ -27,16 +42,56 @@ def residual(poles: ArrayLike, counts: Sequence[int], frequencies: ArrayLike) ->
 
 
 def relative_error_bound(poles: ArrayLike, counts: Sequence[int]) -> float:
-    """(2.7): a bound on |H - cascade| / |H| at every frequency.
+    """Bound a cascade's relative error, by (2.7).
 
     Its epsilon is the largest remainder, radius^(2^count). Conditions (2.4) and (2.5) as printed
     would take the square root of that, which is one factor too careful.
+
+    Parameters
+    ----------
+    poles : array_like
+        The filter's poles, on either side of the circle, with both of each conjugate pair.
+    counts : sequence of int
+        The factors for each.
+
+    Returns
+    -------
+    float
+        A bound on |H - cascade| / |H| at every frequency.
+
+    Raises
+    ------
+    BadInputError
+        If the counts do not suit the poles, or a pole lies on the circle.
+
+    Examples
+    --------
+    >>> f"{relative_error_bound([0.5], [6]):.1e}"
+    '5.4e-20'
     """
     return _product_bound([abs(remainder) for remainder, _ in _remainders(poles, counts)])
 
 
 def reconstruction_error_bound(poles: ArrayLike, counts: Sequence[int]) -> float:
-    """(3.9): a bound on the reconstruction error of an exact QMF's cascade."""
+    """Bound the reconstruction error of an exact QMF that is built as a cascade, by (3.9).
+
+    Parameters
+    ----------
+    poles : array_like
+        The lowpass filter's poles, with both of each conjugate pair.
+    counts : sequence of int
+        The factors for each, 1 or more.
+
+    Returns
+    -------
+    float
+        A bound on |H(z) H(1/z) + H(-z) H(-1/z) - 1|.
+
+    Raises
+    ------
+    BadInputError
+        If the counts do not suit the poles, or a pole lies on the circle.
+    """
     if 0 in counts:
         raise BadInputError("the bound needs H(z) and H(-z) to err alike: give each pole a factor")
     return _product_bound(2 * [abs(remainder) for remainder, _ in _remainders(poles, counts)])

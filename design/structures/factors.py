@@ -12,23 +12,66 @@ from ..core.network import Fir
 
 
 def factor_count(radius: float, residual: float) -> int:
-    """The fewest factors for which the exact residual (2.10), radius^(2^count), is small enough."""
+    """Count the factors that one pole needs.
+
+    Parameters
+    ----------
+    radius : float
+        Its magnitude, below 1.
+    residual : float
+        The relative error allowed.
+
+    Returns
+    -------
+    int
+        The least count for which the exact residual (2.10), radius^(2^count), is that small.
+    """
     return math.ceil(math.log2(max(decay_length(radius, residual), 1)))
 
 
 def root_polynomial(root: complex, *, real: bool) -> Floats:
-    """1 - root / z, times its conjugate unless `real`."""
+    """Make the real polynomial that has a root.
+
+    Parameters
+    ----------
+    root : complex
+        The root.
+    real : bool
+        False to give it the conjugate root too.
+
+    Returns
+    -------
+    ndarray
+        Two or three coefficients, in rising powers of 1/z, the first 1.
+    """
     return np.array([1, -root.real] if real else [1, -2 * root.real, abs(root) ** 2])
 
 
 def pole_factors(
     pole: complex, count: int, *, causal: bool, anticausal: bool, stride: int = 1
 ) -> tuple[list[Fir], float, int]:
-    """Expand a pole inside the circle, with its conjugate, into `count` factors.
+    """Expand a pole, with its conjugate, into FIR factors. One tap of each is 1, and costs nothing.
 
-    `causal` stands for 1 / (1 - (pole / z)^stride), `anticausal` for 1 / (1 - (pole z)^stride);
-    with both, every factor is symmetric. Returns factors, scale and delay: scale times the
-    factors is the expansion, late by that delay. One tap of each factor is 1 and costs nothing.
+    Parameters
+    ----------
+    pole : complex
+        Inside the circle.
+    count : int
+        The number of factors.
+    causal, anticausal : bool
+        Whether to expand 1 / (1 - (pole / z)^stride), and 1 / (1 - (pole z)^stride). With both,
+        every factor is symmetric.
+    stride : int
+        The spacing of the first factor's taps, in samples. It doubles with each factor.
+
+    Returns
+    -------
+    factors : list of Fir
+        In order of rising stride.
+    scale : float
+        What their product must be multiplied by.
+    delay : int
+        The samples by which it is late.
     """
     factors, scale, delay = [], 1.0, 0
     for level in range(count):

@@ -14,7 +14,19 @@ _MAX_CANCELLATION = 1e6
 
 
 def distinct_layers(rational: Rational) -> list[Rational]:
-    """Filters whose poles are distinct and whose modes do not cancel; most are one already."""
+    """Split a filter until each part can be built as a sum of modes.
+
+    Parameters
+    ----------
+    rational : Rational
+        The filter.
+
+    Returns
+    -------
+    list of Rational
+        Filters in series, whose poles are distinct and whose modes do not cancel. Most filters are
+        one such already.
+    """
     groups: list[list[complex]] = [[]]
     for pole in _upper_poles(rational):
         near = _CROWDED * abs(1 - abs(pole))

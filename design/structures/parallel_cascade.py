@@ -21,9 +21,26 @@ from .layers import distinct_layers
 
 
 def parallel_cascade(prototype: Prototype, target: Target) -> Design:
-    """The prototype's partial fractions, each with as few factors as the target allows.
+    """Build each partial fraction from FIR factors, as few as the target allows, and add them.
 
     A repeated pole has no simple fraction, so its repeats follow as further sums in series.
+
+    Parameters
+    ----------
+    prototype : Prototype
+        The ideal filter, from a design method.
+    target : Mask or Match
+        What the filter must keep to.
+
+    Returns
+    -------
+    Design
+        A `parallel-cascade` structure.
+
+    Raises
+    ------
+    DesignError
+        If the prototype is not given by its roots, or the chains would be too long.
     """
     if not isinstance(prototype.filter, Rational):
         raise DesignError("parallel-cascade needs a filter given by its zeros and poles")

@@ -24,7 +24,14 @@ _DEEPEST_NOTCH = 2.0**-30
 class PoleSection:
     """A real pole or a conjugate pair, its mirror image or both, and the zeros nearest to it.
 
-    `pole` lies inside the circle; `anticausal` stands for its reciprocal.
+    Parameters
+    ----------
+    pole : complex
+        Inside the circle.
+    causal, anticausal : bool
+        Whether the filter has the pole itself, and its reciprocal.
+    zeros : list of Fir
+        Real factors of the numerator.
     """
 
     pole: complex
@@ -47,9 +54,23 @@ class PoleSection:
 def split_into_sections(
     rational: Rational, order: str, *, symmetric: bool
 ) -> tuple[list[PoleSection], list[Fir]]:
-    """The sections, and the factors for zeros that found no pole. Every factor starts with 1.
+    """Pair each pole with the zeros nearest to it, which keeps the gain between sections modest.
 
-    With `symmetric`, a pole shares a section with its mirror image wherever precision allows.
+    Parameters
+    ----------
+    rational : Rational
+        The filter.
+    order : str
+        One of `ORDERS`.
+    symmetric : bool
+        Whether a pole shares a section with its mirror image, wherever precision allows.
+
+    Returns
+    -------
+    sections : list of PoleSection
+        In signal order.
+    spare : list of Fir
+        The factors for zeros that found no pole. Every factor starts with 1.
     """
     sections = []
     for pole, inside, outside in _mirror_groups(rational.poles):

@@ -20,7 +20,27 @@ from .layers import distinct_layers
 
 
 def squared_tiir(prototype: Prototype, target: Target) -> Design:
-    """Section V-B: the truncated root, time-reversed, and then the truncated root itself."""
+    """Run a truncated IIR filter backward in time, and then forward: section V-B.
+
+    The phases of the two halves cancel, and their magnitudes multiply.
+
+    Parameters
+    ----------
+    prototype : Prototype
+        One that has a `root`, as `elliptic` gives for linear phase.
+    target : Mask or Match
+        What the filter must keep to.
+
+    Returns
+    -------
+    Design
+        A `tiir` structure.
+
+    Raises
+    ------
+    DesignError
+        If the prototype has no root, or no truncation meets the target.
+    """
     if prototype.root is None:
         raise DesignError("the magnitude-squared TIIR needs an elliptic prototype of linear phase")
     layers = [*distinct_layers(prototype.root.reversed()), *distinct_layers(prototype.root)]
@@ -28,9 +48,34 @@ def squared_tiir(prototype: Prototype, target: Target) -> Design:
 
 
 def additive_tiir(prototype: Prototype, target: Target) -> Design:
-    """Section V-A: all modes side by side on one delay line, the anticausal ones time-reversed.
+    """Put all modes side by side on one delay line, the anticausal ones reversed: section V-A.
 
     A causal prototype gives the stable form, which needs no refresh.
+
+    Parameters
+    ----------
+    prototype : Prototype
+        The ideal filter, from a design method.
+    target : Mask or Match
+        What the filter must keep to.
+
+    Returns
+    -------
+    Design
+        A `tiir` structure.
+
+    Raises
+    ------
+    DesignError
+        If the prototype has no poles, or no truncation meets the target.
+
+    Examples
+    --------
+    >>> from fewtaps.design import Mask, elliptic
+    >>> mask = Mask.standard("lowpass", 0.1, 0.12, deviation=0.01, attenuation_db=40)
+    >>> design = additive_tiir(elliptic(mask), mask)
+    >>> design.form, design.usage(mask) < 1
+    ('additive', True)
     """
     rational = prototype.filter
     if not isinstance(rational, Rational) or not len(rational.poles):

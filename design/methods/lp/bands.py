@@ -31,25 +31,70 @@ _VERDICT_FINER = 4
 
 
 def check_power(p: float) -> None:
-    """Refuse a norm that the method cannot minimize."""
+    """Refuse a norm that the method cannot minimize.
+
+    Parameters
+    ----------
+    p : float
+        The norm's exponent.
+
+    Raises
+    ------
+    BadInputError
+        If it is below 2.
+    """
     if not p >= 2:
         raise BadInputError(f"p must be 2 or more, or infinity, not {p!r}")
 
 
 def check_choice(value: str, what: str, choices: Sequence[str]) -> None:
-    """Refuse a word that is not among `choices`."""
+    """Refuse a word that is not among `choices`.
+
+    Parameters
+    ----------
+    value : str
+        The argument to be checked.
+    what : str
+        Its name, for the message.
+    choices : sequence of str
+        The words allowed.
+
+    Raises
+    ------
+    BadInputError
+        If it is none of them.
+    """
     if value not in choices:
         raise BadInputError(f"{what} must be {' or '.join(map(repr, choices))}, not {value!r}")
 
 
 @dataclass(frozen=True)
 class LpBand:
-    """From `low` to `high`, in cycles a sample, the response should be `gain`.
+    """A band of an l_p design, and the response that is wanted in it.
 
-    With `end_gain` it slopes from `gain` to that. With `at_most` only a magnitude above the gain
-    is an error, which keeps a transition band from overshooting. `weight` multiplies the error.
-    `p` replaces the design's norm in this band. `tolerance` is the largest unweighted error
-    accepted: `constrained_fir` designs for it, and the other methods fail if they miss it.
+    Parameters
+    ----------
+    low, high : float
+        Its edges, in cycles a sample.
+    gain : float
+        The linear gain wanted.
+    end_gain : float, optional
+        If given, the gain slopes from `gain` at `low` to this at `high`.
+    weight : float
+        Multiplies the error.
+    p : float, optional
+        Replaces the design's norm in this band.
+    tolerance : float, optional
+        The largest unweighted error accepted. `constrained_fir` designs for it, and the other
+        methods fail if they miss it.
+    at_most : bool
+        Whether only a magnitude above the gain is an error. That keeps a transition band from
+        overshooting.
+
+    Raises
+    ------
+    BadInputError
+        If a value is out of range.
     """
 
     low: float
@@ -83,7 +128,18 @@ class LpBand:
         return self.gain, self.gain if self.end_gain is None else self.end_gain
 
     def gain_at(self, frequency: float) -> float:
-        """The gain on the band's straight line, which goes on beyond its edges."""
+        """Evaluate the band's straight line, which goes on beyond its edges.
+
+        Parameters
+        ----------
+        frequency : float
+            In cycles a sample.
+
+        Returns
+        -------
+        float
+            The gain.
+        """
         first, last = self.gains
         if first == last:
             return first
@@ -91,7 +147,18 @@ class LpBand:
 
 
 def mask_bands(mask: Mask) -> tuple[LpBand, ...]:
-    """A mask as bands, its limit between them included. A weighted error of 1 just meets it."""
+    """Write a mask as bands, with its limit between them.
+
+    Parameters
+    ----------
+    mask : Mask
+        The bands to be met.
+
+    Returns
+    -------
+    tuple of LpBand
+        Bands in which a weighted error of 1 just meets the mask.
+    """
 
     def band(low: float, high: float, gain: float, deviation: float) -> LpBand:
         return LpBand(low, high, gain, weight=1 / deviation, tolerance=deviation)
@@ -105,10 +172,24 @@ def mask_bands(mask: Mask) -> tuple[LpBand, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Samples of a desired response. `owners` gives each one's band, `shares` its part of the axis.
+    """A desired response, sampled. Each field has a value for each sample.
 
-    `desired` has the phase that was asked for. Where `phase_free` only its magnitude counts, and
-    where `at_most` only an excess over that.
+    Parameters
+    ----------
+    frequencies : ndarray
+        In cycles a sample.
+    owners : ndarray of int
+        The index of its band.
+    shares : ndarray
+        Its part of the frequency axis.
+    weights : ndarray
+        What its error is multiplied by.
+    desired : ndarray
+        The response, with the phase that was asked for.
+    phase_free : ndarray of bool
+        Whether only the magnitude counts.
+    at_most : ndarray of bool
+        Whether only an excess over that counts.
     """
 
     frequencies: Floats
@@ -120,7 +201,18 @@ class Grid:
     at_most: NDArray[np.bool_]
 
     def deviations(self, response: Floats | Complexes) -> Floats | Complexes:
-        """How far, and which way, `response` lies from the nearest one that has no error."""
+        """Measure how far, and which way, a response lies from the nearest one that has no error.
+
+        Parameters
+        ----------
+        response : ndarray
+            H at each sample.
+
+        Returns
+        -------
+        ndarray
+            The unweighted differences.
+        """
         deviations = response - self.desired
         if self.phase_free.any():
             given = response[self.phase_free]
@@ -130,21 +222,57 @@ class Grid:
         return deviations
 
     def errors(self, response: Floats | Complexes) -> Floats:
-        """The size of the weighted error at each sample."""
+        """Measure a response's weighted error.
+
+        Parameters
+        ----------
+        response : ndarray
+            H at each sample.
+
+        Returns
+        -------
+        ndarray
+            Its size at each sample.
+        """
         return np.asarray(self.weights * np.abs(self.deviations(response)), dtype=np.float64)
 
 
 def direction(values: Floats | Complexes) -> Floats | Complexes:
-    """Each value over its magnitude; 1 for zero."""
+    """Keep the phase of each value, and drop its size.
+
+    Parameters
+    ----------
+    values : ndarray
+        Real or complex.
+
+    Returns
+    -------
+    ndarray
+        Each over its magnitude; 1 for zero.
+    """
     nonzero = np.where(values == 0, 1, values)
     return np.asarray(nonzero / np.abs(nonzero))
 
 
 @dataclass(frozen=True)
 class Desired:
-    """Bands in rising order and their phase: that of `delay`, a quarter turn ahead if `odd`.
+    """A desired response: its bands and their phase.
 
-    With `delay` None the phase is free.
+    Parameters
+    ----------
+    bands : tuple of LpBand
+        In rising order, without overlap.
+    delay : float, optional
+        The group delay wanted, in samples. With None the phase is free.
+    odd : bool
+        Whether the phase is a quarter turn ahead of that.
+    density : float
+        Samples of the grid to one cycle a sample.
+
+    Raises
+    ------
+    BadInputError
+        If the bands overlap, ask for nothing, or do not suit the phase.
     """
 
     bands: tuple[LpBand, ...]
@@ -172,7 +300,20 @@ class Desired:
             raise BadInputError(f"delay must be finite and not negative, not {self.delay!r}")
 
     def grid(self, *, finer: int = 1, amplitude: bool = False) -> Grid:
-        """Samples of each band, edges included. With `amplitude` the phase is taken out."""
+        """Sample each band, edges included.
+
+        Parameters
+        ----------
+        finer : int
+            How many times finer than usual.
+        amplitude : bool
+            Whether to take the phase out, for a linear-phase design.
+
+        Returns
+        -------
+        Grid
+            The samples.
+        """
         density = max(self.density, MIN_DENSITY)
         rows, parts = zip(*(_samples(band, density, finer) for band in self.bands), strict=True)
         owners = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
@@ -189,14 +330,40 @@ class Desired:
         return Grid(frequencies, owners, shares, weights, desired, phase_free, at_most)
 
     def fine_errors(self, design: Fir | Rational) -> tuple[Grid, Floats]:
-        """A grid finer than the one designed on, and the size of the unweighted error on it."""
+        """Judge a filter on a finer grid than it was designed on.
+
+        Parameters
+        ----------
+        design : Fir or Rational
+            The filter to be judged.
+
+        Returns
+        -------
+        grid : Grid
+            The samples.
+        errors : ndarray
+            The size of the unweighted error at each.
+        """
         grid = self.grid(finer=_VERDICT_FINER)
         return grid, np.abs(grid.deviations(design.response(grid.frequencies)))
 
     def largest_errors(
         self, design: Fir | Rational, spans: Sequence[tuple[float, float]] | None = None
     ) -> Floats:
-        """Each band's largest unweighted error, between samples too, or that within its span."""
+        """Find each band's largest unweighted error, between samples too.
+
+        Parameters
+        ----------
+        design : Fir or Rational
+            The filter to be judged.
+        spans : Sequence[tuple[float, float]], optional
+            For each band, the edges of the part that counts; by default all of it.
+
+        Returns
+        -------
+        ndarray
+            One error for each band.
+        """
         grid, errors = self.fine_errors(design)
         largest = []
         for index, (low, high) in enumerate(spans or [(0, NYQUIST)] * len(self.bands)):
@@ -205,7 +372,18 @@ class Desired:
         return np.array(largest)
 
     def check_tolerances(self, design: Fir | Rational) -> None:
-        """Fail if `design` misses a band's tolerance."""
+        """Hold a filter to the bands' tolerances.
+
+        Parameters
+        ----------
+        design : Fir or Rational
+            The filter to be judged.
+
+        Raises
+        ------
+        DesignError
+            If it misses one.
+        """
         for band, error in zip(self.bands, self.largest_errors(design), strict=True):
             if band.tolerance is not None and error > band.tolerance:
                 raise DesignError(
@@ -214,7 +392,18 @@ class Desired:
                 )
 
     def check_overshoot(self, design: Fir | Rational) -> None:
-        """Fail if `design` has bought its accuracy with a huge gain where nothing was asked."""
+        """Refuse a filter that has bought its accuracy with a huge gain where nothing was asked.
+
+        Parameters
+        ----------
+        design : Fir or Rational
+            The filter to be judged.
+
+        Raises
+        ------
+        DesignError
+            If its gain anywhere is `MAX_OVERSHOOT` times the largest one wanted.
+        """
         frequencies = np.linspace(0, NYQUIST, round(max(self.density, MIN_DENSITY)))
         gains = np.abs(design.response(frequencies))
         if gains.max() > MAX_OVERSHOOT * np.abs([band.gains for band in self.bands]).max():

@@ -31,9 +31,13 @@ Spans = list[tuple[float, float]]
 
 @dataclass(frozen=True)
 class ConstrainedFit(Fit[Fir]):
-    """`spans` has, for each band that is not an upper limit, the edges of its part in tolerance.
+    """A `Fit` that also tells where the tolerance holds.
 
-    The gaps between them are the transition bands, fixed or induced.
+    Parameters
+    ----------
+    spans : tuple
+        For each band that is not an upper limit, the edges of its part in tolerance. The gaps
+        between them are the transition bands, fixed or induced.
     """
 
     spans: tuple[tuple[float, float], ...]
@@ -49,17 +53,45 @@ def constrained_fir(
     symmetry: str = "even",
     delay: float | None = None,
 ) -> ConstrainedFit:
-    """The `length` taps with the least weighted error energy that keep within each tolerance.
+    """Design the FIR filter with the least error energy that keeps within a tolerance.
 
-    `tolerance` serves the bands that have none of their own. The filter has linear phase unless a
-    `delay` is given; that and `symmetry` are as in `lp_fir`.
+    Parameters
+    ----------
+    bands : sequence of LpBand
+        The desired response.
+    length : int
+        The number of taps.
+    tolerance : float, optional
+        The largest error, in the bands that have none of their own.
+    transition : str
+        With "fixed" the tolerance holds up to the bands' edges. With "induced" neighbouring bands
+        meet, halfway across any gap, and it holds from the first ripple on each side of the step:
+        the transition band becomes as wide as it must.
+    weighting : str
+        "polynomial" or "envelope": two routes to the same optimum.
+    symmetry : str
+        As for `lp_fir`.
+    delay : float, optional
+        The group delay wanted, in samples. By default the filter has linear phase.
 
-    With `transition` "fixed" the tolerance holds up to the bands' edges, and one that is too tight
-    is a `DesignError`. With "induced" neighbouring bands meet, halfway across any gap, and the
-    tolerance holds from the first ripple on each side of the step: the transition band becomes as
-    wide as it must. The two kinds of `weighting` are different routes to the same optimum.
+    Returns
+    -------
+    ConstrainedFit
+        The filter, with its weighted RMS error. `errors` has that for least squares and for each
+        round after.
 
-    The error is the weighted RMS error; `errors` has it for least squares and each round after.
+    Raises
+    ------
+    BadInputError
+        If there is no tolerance, or the arguments do not go together.
+    DesignError
+        If the tolerance is too tight for the length.
+
+    Examples
+    --------
+    >>> fit = constrained_fir([LpBand(0, 0.2, 1), LpBand(0.24, 0.5, 0)], 21, tolerance=0.1)
+    >>> round(fit.error, 3)
+    0.042
     """
     check_choice(transition, "transition", TRANSITIONS)
     check_choice(weighting, "weighting", WEIGHTINGS)

@@ -27,8 +27,14 @@ _TINY = 1e-150
 class Weights(NamedTuple):
     """A criterion's local model, up to a common factor.
 
-    Its derivative by each error is `slope` times that error. Its second derivative is the diagonal
-    `curvature`, less the outer product of each of `couplings` with itself.
+    Parameters
+    ----------
+    slope : ndarray
+        Times each error, this is the derivative by that error.
+    curvature : ndarray
+        The diagonal part of the second derivative.
+    couplings : sequence of ndarray
+        The outer product of each with itself is taken off that diagonal.
     """
 
     slope: Floats
@@ -44,10 +50,36 @@ class Criterion(Protocol):
         """The exponent of the measure that is wanted."""
 
     def cost(self, errors: Floats, power: float) -> float:
-        """The logarithm of the measure."""
+        """Evaluate the measure.
+
+        Parameters
+        ----------
+        errors : ndarray
+            The size of the weighted error at each sample.
+        power : float
+            The exponent that has been reached.
+
+        Returns
+        -------
+        float
+            Its logarithm.
+        """
 
     def weights(self, errors: Floats, power: float) -> Weights:
-        """The weights of the next least-squares problem."""
+        """Model the measure near these errors.
+
+        Parameters
+        ----------
+        errors : ndarray
+            The size of the weighted error at each sample.
+        power : float
+            The exponent that has been reached.
+
+        Returns
+        -------
+        Weights
+            The weights of the next least-squares problem.
+        """
 
 
 def _raised(ratios: Floats, power: float) -> Floats:
@@ -66,18 +98,51 @@ class Norms:
 
     That sum is Vargas and Burrus's (44). They minimize (45), without the roots, but there a band
     with a high p counts for nothing until its error nears 1.
+
+    Parameters
+    ----------
+    groups : tuple
+        For each p: that p, the indices of its samples, and their shares of the mean.
     """
 
     groups: tuple[tuple[float, NDArray[np.intp], Floats], ...]
 
     @classmethod
     def uniform(cls, grid: Grid, p: float) -> Norms:
-        """The same p in every band."""
+        """Use one norm in every band.
+
+        Parameters
+        ----------
+        grid : Grid
+            The desired response.
+        p : float
+            Its exponent.
+
+        Returns
+        -------
+        Norms
+            The criterion.
+        """
         return cls(((min(p, MAX_POWER), np.arange(len(grid.shares)), grid.shares),))
 
     @classmethod
     def by_band(cls, grid: Grid, bands: Sequence[LpBand], p: float) -> Norms:
-        """Each band's own p, or else the one given."""
+        """Let each band have its own norm.
+
+        Parameters
+        ----------
+        grid : Grid
+            The desired response.
+        bands : sequence of LpBand
+            Those that the grid samples.
+        p : float
+            The exponent for the bands that have none.
+
+        Returns
+        -------
+        Norms
+            The criterion.
+        """
         check_power(p)
         powers = np.array([min(band.p or p, MAX_POWER) for band in bands])[grid.owners]
         groups = []
@@ -93,7 +158,20 @@ class Norms:
         return max(own for own, _, _ in self.groups)
 
     def measure(self, errors: Floats, power: float = MAX_POWER) -> float:
-        """The norm, or the sum of norms."""
+        """Evaluate the norm, or the sum of norms.
+
+        Parameters
+        ----------
+        errors : ndarray
+            The size of the weighted error at each sample.
+        power : float
+            A limit on every exponent.
+
+        Returns
+        -------
+        float
+            The measure.
+        """
         return sum(
             _power_mean(errors[rows], shares, min(own, power)) for own, rows, shares in self.groups
         )
@@ -119,8 +197,17 @@ class Norms:
 class LimitedEnergy:
     """Energy, with the polynomial weight 1 + (error / limit)^(p - 2): a wall as p grows.
 
-    With `envelope`, each run of samples over the limit takes the weight of its peak while p
-    rises. Flat weights are the derivative of no measure, so the last steps go without them.
+    Parameters
+    ----------
+    shares : ndarray
+        Each sample's part of the frequency axis.
+    limits : ndarray
+        The weighted error allowed at each.
+    envelope : bool
+        Whether each run of samples over the limit takes the weight of its peak while p rises. Flat
+        weights are the derivative of no measure, so the last steps go without them.
+    power : float
+        The last p.
     """
 
     shares: Floats

@@ -31,7 +31,18 @@ _BALANCING_ROUNDS = 6
 
 
 class FirProblem:
-    """A desired response on a grid, and the taps that may vary to approach it."""
+    """A desired response on a grid, and the taps that may vary to approach it.
+
+    Parameters
+    ----------
+    bands, length, phase, symmetry, delay : sequence of LpBand
+        As for `lp_fir`.
+
+    Raises
+    ------
+    BadInputError
+        If they do not go together.
+    """
 
     def __init__(
         self, bands: Sequence[LpBand], length: int, phase: str, symmetry: str, delay: float | None
@@ -69,15 +80,48 @@ class FirProblem:
         return least_squares(self.model, self.grid, start).filter
 
     def errors(self, point: Floats) -> Floats:
-        """The weighted error at each sample."""
+        """Measure the weighted error.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        ndarray
+            Its size at each sample.
+        """
         return self.grid.errors(self.model.response(point))
 
     def rms(self, point: Floats) -> float:
-        """The root mean square of the weighted error."""
+        """Measure the weighted error as a whole.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        float
+            Its root mean square.
+        """
         return Norms.uniform(self.grid, 2).measure(self.errors(point))
 
     def filter(self, point: Floats) -> Fir:
-        """The filter for these parameters. Symmetric taps are copies, so exactly equal."""
+        """Turn parameters into taps.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        Fir
+            The filter. Symmetric taps are copies, so exactly equal.
+        """
         taps = self.model.coefficients(point)
         if self.linear:
             mirrored = taps[: self.length // 2][::-1] * (-1 if self.desired.odd else 1)
@@ -94,18 +138,41 @@ def lp_fir(
     symmetry: str = "even",
     delay: float | None = None,
 ) -> Fit[Fir]:
-    """The `length` taps with the least weighted l_p error, for p from 2 to infinity.
+    """Design the FIR filter with the least weighted l_p error.
 
-    With `phase` "linear" the taps are symmetric. With "complex" they are free, and approach the
-    bands' gain at the given `delay`. With "magnitude" only |H| counts, the result is minimum
-    phase, and its optimum is a local one.
+    Parameters
+    ----------
+    bands : sequence of LpBand
+        The desired response.
+    length : int
+        The number of taps.
+    p : float
+        From 2, which is least squares, to infinity, which is equiripple.
+    phase : str
+        With "linear" the taps are symmetric. With "complex" they are free, and approach the bands'
+        gain at the given `delay`. With "magnitude" only |H| counts, the result is minimum phase,
+        and its optimum is a local one.
+    symmetry : str
+        "even", or "odd" to make the desired response j times the gain: a gain of -1 is then a
+        Hilbert transformer, and one that slopes as 2 pi f a differentiator.
+    delay : float, optional
+        For "complex", the group delay wanted, in samples.
 
-    `symmetry` "odd" makes the desired response j times the gain: a gain of -1 is a Hilbert
-    transformer, and one that slopes as 2 pi f a differentiator.
+    Returns
+    -------
+    Fit of Fir
+        The filter. The error is (mean of |weight * error|^p)^(1/p) over the bands; where their p
+        differs, the sum of that for each p. It never rises from one iterate to the next.
 
-    The error is (mean of |weight * error|^p)^(1/p) over the bands; where their p differs, the sum
-    of that for each p. It never rises from one iterate to the next.
+    Raises
+    ------
+    BadInputError
+        If an argument is out of range, or the symmetry forces a zero where a gain is asked.
+    DesignError
+        If the filter misses a band's tolerance, or overshoots between the bands.
 
+    Examples
+    --------
     >>> fit = lp_fir([LpBand(0, 0.2, 1), LpBand(0.24, 0.5, 0)], 21)
     >>> round(fit.error, 4)
     0.0299

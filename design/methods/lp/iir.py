@@ -39,14 +39,38 @@ def lp_iir(
     symmetry: str = "even",
     max_radius: float = 0.999,
 ) -> Fit[Rational]:
-    """A causal filter with so many `zeros` and `poles`, at a local minimum of the l_p error.
+    """Design a stable, causal IIR filter at a local minimum of the l_p error.
 
-    With a `delay` it approaches the bands' gain at that delay, times j if `symmetry` is "odd".
-    Without one only |H| counts, and the result is minimum phase. No pole of any iterate lies
-    beyond `max_radius`. The error is measured as in `lp_fir`.
+    Equation-error fits are refined to least-squares ones by quasilinearization, the good ones are
+    carried on to `p`, and the best is returned.
 
-    Equation-error fits are refined to least-squares ones by quasilinearization, the good ones
-    are carried on to `p`, and the best is returned.
+    Parameters
+    ----------
+    bands : sequence of LpBand
+        The desired response.
+    zeros, poles : int
+        How many of each.
+    p : float
+        From 2, which is least squares, to infinity.
+    delay : float, optional
+        The group delay wanted, in samples. Without one only |H| counts, and the result is minimum
+        phase.
+    symmetry : str
+        "even", or "odd" to make the desired response j times the gain.
+    max_radius : float
+        No pole of any iterate lies beyond it.
+
+    Returns
+    -------
+    Fit of Rational
+        The filter, with its error measured as in `lp_fir`.
+
+    Raises
+    ------
+    BadInputError
+        If an argument is out of range.
+    DesignError
+        If the filter misses a band's tolerance, or overshoots between the bands.
     """
     check_count(zeros, "zeros", 0, MAX_ZEROS)
     check_count(poles, "poles", 1, MAX_POLES)

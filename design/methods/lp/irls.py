@@ -45,25 +45,105 @@ class ResponseModel(Protocol):
         """Whether the Jacobian is constant. Its weighted columns must then be orthonormal."""
 
     def response(self, point: Floats) -> Floats | Complexes:
-        """The response at each sample."""
+        """Compute the response.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        ndarray
+            H at each sample.
+        """
 
     def jacobian(self, point: Floats) -> Floats | Complexes:
-        """Its derivatives: a row for each sample, a column for each parameter."""
+        """Differentiate the response.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        ndarray
+            A row for each sample, and a column for each parameter.
+        """
 
     def second_derivatives(self, point: Floats, factors: Floats | Complexes) -> Floats:
-        """The Hessian of the real part of sum(factors * response)."""
+        """Differentiate a weighted sum of the response twice.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+        factors : ndarray
+            One for each sample.
+
+        Returns
+        -------
+        ndarray
+            The Hessian of the real part of sum(factors * response).
+        """
 
     def straightened(self, point: Floats, predicted: Floats | Complexes) -> Floats:
-        """`point`, corrected where that is cheap towards the response that a step predicted."""
+        """Correct a step for the model's curvature, where that is cheap.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+        predicted : ndarray
+            The response that the linearized model promised at `point`.
+
+        Returns
+        -------
+        ndarray
+            Parameters whose response is nearer to it.
+        """
 
 
 def least_squares(model: ResponseModel, grid: Grid, start: Floats) -> Fit[Floats]:
-    """The parameters with the least error energy, where every other design starts."""
+    """Minimize the error energy, which is where every other design starts.
+
+    Parameters
+    ----------
+    model : ResponseModel
+        The response as a function of the parameters.
+    grid : Grid
+        The desired response.
+    start : ndarray
+        The first parameters.
+
+    Returns
+    -------
+    Fit of ndarray
+        The best parameters, with their RMS error.
+    """
     return irls(model, grid, Norms.uniform(grid, 2), start)
 
 
 def irls(model: ResponseModel, grid: Grid, criterion: Criterion, start: Floats) -> Fit[Floats]:
-    """Minimize `criterion` from `start`. The errors are its measure, and never rise."""
+    """Minimize a criterion by reweighted least squares, raising its exponent step by step.
+
+    Parameters
+    ----------
+    model : ResponseModel
+        The response as a function of the parameters.
+    grid : Grid
+        The desired response.
+    criterion : Criterion
+        The measure of the error.
+    start : ndarray
+        The first parameters.
+
+    Returns
+    -------
+    Fit of ndarray
+        The best parameters. The errors are the criterion's measure, and never rise.
+    """
     search, final = _Reweighting(model, grid, criterion), criterion.power
     best, costs = start, [search.cost(start, final)]
     point, power, growth = start, 2.0, _GROWTH

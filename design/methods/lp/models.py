@@ -12,7 +12,20 @@ _RANK = 1e-13
 
 
 def delay_kernel(frequencies: Floats, length: int) -> Complexes:
-    """The matrix that takes `length` taps to their response."""
+    """Make the matrix that takes taps to their response.
+
+    Parameters
+    ----------
+    frequencies : ndarray
+        In cycles a sample.
+    length : int
+        The number of taps.
+
+    Returns
+    -------
+    ndarray of complex
+        A row for each frequency.
+    """
     return unit_delay(np.outer(frequencies, np.arange(length)))
 
 
@@ -22,14 +35,33 @@ def _real_rows(values: Floats | Complexes) -> Floats:
 
 
 def real_solution(columns: Complexes, target: Complexes) -> Floats:
-    """The real x that brings columns @ x nearest to `target`."""
+    """Solve a complex least-squares problem for real unknowns.
+
+    Parameters
+    ----------
+    columns, target : ndarray of complex
+        The matrix, and the right-hand side.
+
+    Returns
+    -------
+    ndarray
+        The real x that brings columns @ x nearest to `target`.
+    """
     rows, values = _real_rows(columns), _real_rows(target)
     found = scipy.linalg.lstsq(rows, values, cond=1e-15, check_finite=False, lapack_driver="gelsy")
     return np.asarray(found[0], dtype=np.float64)
 
 
 class LinearModel:
-    """The response kernel @ coefficients, with parameters along its orthonormal directions."""
+    """The `ResponseModel` kernel @ coefficients, with parameters along its orthonormal directions.
+
+    Parameters
+    ----------
+    kernel : ndarray
+        A row for each sample, and a column for each coefficient.
+    grid : Grid
+        The desired response.
+    """
 
     linear = True
 
@@ -44,11 +76,33 @@ class LinearModel:
         self.origin = np.zeros(len(self.bounds))
 
     def point(self, coefficients: Floats) -> Floats:
-        """The parameters for these coefficients."""
+        """Turn coefficients into parameters.
+
+        Parameters
+        ----------
+        coefficients : ndarray
+            One for each column of the kernel.
+
+        Returns
+        -------
+        ndarray
+            The parameters.
+        """
         return self._to_point @ coefficients
 
     def coefficients(self, point: Floats) -> Floats:
-        """The coefficients for these parameters."""
+        """Turn parameters into coefficients.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        ndarray
+            One for each column of the kernel.
+        """
         return self._to_coefficients @ point
 
     def response(self, point: Floats) -> Floats | Complexes:
@@ -65,10 +119,21 @@ class LinearModel:
 
 
 class RationalModel:
-    """A numerator over sections 1 + u (1 + v) r / z + v r^2 / z^2, with |u|, |v| <= 1.
+    """The `ResponseModel` of a stable IIR filter.
+
+    A numerator over sections 1 + u (1 + v) r / z + v r^2 / z^2, with |u|, |v| <= 1.
 
     u and v are reflection coefficients: that box holds exactly the sections whose poles lie within
     the radius r. The parameters are the numerator, then each u and v; an odd pole has only a u.
+
+    Parameters
+    ----------
+    grid : Grid
+        The desired response.
+    zeros, poles : int
+        How many of each.
+    radius : float
+        r.
     """
 
     linear = False
@@ -82,7 +147,20 @@ class RationalModel:
         self._step = radius * unit_delay(grid.frequencies)
 
     def point(self, numerator: Floats, poles: Complexes) -> Floats:
-        """The parameters for a filter whose poles lie strictly within the radius."""
+        """Turn a filter into parameters.
+
+        Parameters
+        ----------
+        numerator : ndarray
+            In rising powers of 1/z.
+        poles : ndarray of complex
+            Strictly within the radius.
+
+        Returns
+        -------
+        ndarray
+            The parameters.
+        """
         scaled = poles / self.radius
         real = np.sort(scaled[scaled.imag == 0].real)
         pairs = [(pole, pole.conjugate()) for pole in scaled[scaled.imag > 0]]
@@ -92,11 +170,33 @@ class RationalModel:
         return np.concatenate([numerator, np.real(np.ravel(np.array(sections))), odd])
 
     def numerator(self, point: Floats) -> Floats:
-        """The numerator, in rising powers of 1/z."""
+        """Take the numerator from the parameters.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        ndarray
+            Its coefficients, in rising powers of 1/z.
+        """
         return point[: self._taps]
 
     def poles(self, point: Floats) -> Complexes:
-        """The poles. Rounding splits a double one, so they are drawn back within the radius."""
+        """Take the poles from the parameters.
+
+        Parameters
+        ----------
+        point : ndarray
+            The model's parameters.
+
+        Returns
+        -------
+        ndarray of complex
+            The poles. Rounding splits a double one, so they are drawn back within the radius.
+        """
         roots = np.concatenate([np.roots([1, u * (1 + v), v]) for u, v in self._sections(point)])
         inside = roots / np.maximum(np.abs(roots) * (1 + 1e-15), 1)
         return np.asarray(self.radius * inside[: self._poles], dtype=np.complex128)

@@ -9,9 +9,21 @@ _OFF_CIRCLE = 1e-9
 
 
 def spectral_factor(power: Floats, length: int) -> Floats:
-    """Minimum-phase taps for a positive power spectrum, sampled evenly from 0 to 0.5 inclusive.
+    """Find the minimum-phase filter that has a power spectrum.
 
     The causal half of the cepstrum is the logarithm of the factor.
+
+    Parameters
+    ----------
+    power : ndarray
+        |H|^2, positive, sampled evenly from 0 to 0.5 cycles a sample, both ends included.
+    length : int
+        The number of taps.
+
+    Returns
+    -------
+    ndarray
+        The taps.
     """
     cepstrum = scipy.fft.irfft(np.log(power))
     middle = len(cepstrum) // 2
@@ -21,9 +33,19 @@ def spectral_factor(power: Floats, length: int) -> Floats:
 
 
 def minimum_phase(taps: Floats) -> Floats:
-    """The taps of the same magnitude response that have no zero outside the circle.
+    """Mirror a filter's zeros into the circle, which keeps its magnitude response.
 
     Zeros are mirrored by all-pass factors, so the rest are never multiplied out again.
+
+    Parameters
+    ----------
+    taps : ndarray
+        The FIR filter's impulse response.
+
+    Returns
+    -------
+    ndarray
+        As many taps, the first not negative.
     """
     roots = np.roots(taps)
     step, response = (

@@ -20,11 +20,25 @@ Start = tuple[Floats, Complexes]
 
 
 def equation_error_starts(grid: Grid, zeros: int, poles: int, radius: float) -> list[Start]:
-    """Numerators and their poles, all within `radius`.
+    """Find several filters from which to start an IIR design.
 
     The first is Levy's plain equation-error fit. The others divide the equation error by the last
-    denominator, as Sanathanan and Koerner do, to bring it nearer the true error. Where the phase
-    is free each round takes it from the last filter, starting from a few guesses at it.
+    denominator, as Sanathanan and Koerner do, to bring it nearer the true error. Where the phase is
+    free each round takes it from the last filter, starting from a few guesses at it.
+
+    Parameters
+    ----------
+    grid : Grid
+        The desired response.
+    zeros, poles : int
+        How many of each.
+    radius : float
+        A limit on the magnitude of every pole.
+
+    Returns
+    -------
+    list of Start
+        For each, its numerator and its poles.
     """
     wanted = ~grid.at_most
     frequencies, desired = grid.frequencies[wanted], grid.desired[wanted].astype(np.complex128)
