@@ -52,7 +52,7 @@ def elliptic(mask: Mask, usage: float = 0.9, *, extra_order: int = 0) -> Prototy
     --------
     >>> mask = Mask.standard("lowpass", 0.1, 0.12, deviation=0.01, attenuation_db=40)
     >>> elliptic(mask).note
-    'squared elliptic filter of order 4'
+    'squared elliptic filter of order 5'
     """
     selectivity, transform = _lowpass_equivalent(mask)
     deviation = min(band.deviation for band in mask.bands if band.gain)

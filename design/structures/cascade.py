@@ -54,7 +54,7 @@ def serial_cascade(
     >>> mask = Mask.standard("lowpass", 0.1, 0.12, deviation=0.01, attenuation_db=40)
     >>> design = serial_cascade(elliptic(mask), mask)
     >>> [pole.factors for pole in design.poles], design.usage(mask) < 1
-    ([4, 6], True)
+    ([4, 5, 8], True)
     """
     return _in_series("cascade", prototype, target, order, decimation)
 

@@ -1,4 +1,3 @@
-import doctest
 
 import numpy as np
 import pytest
