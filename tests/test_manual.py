@@ -1,5 +1,6 @@
-"""Every `sh` and `python` block of the manual runs, each page in a folder of its own."""
+"""The manual's `sh` and `python` blocks run, and its `pycon` blocks give what they show."""
 
+import doctest
 import os
 import re
 import shutil
@@ -35,6 +36,11 @@ def test_a_pages_commands_and_code_run(page, tmp_path):
             text=True,
         )
         assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "pycon")], ids=lambda p: p.stem)
+def test_a_pages_numbers_are_real(page):
+    assert doctest.testfile(str(page), module_relative=False).failed == 0
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.stem)

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from fewtaps.design.core import found_bands
 from fewtaps.design.core.found_bands import find_bands, measure_bands
 
 
@@ -89,7 +88,3 @@ def test_another_filter_is_measured_in_the_same_bands():
         gain = np.abs(signal.freqz(rounded, worN=np.linspace(band.low, band.high, 9999), fs=1)[1])
         assert band.most_gain == pytest.approx(gain.max(), rel=1e-4)
         assert band.least_gain == pytest.approx(gain.min(), abs=1e-6)
-
-
-def test_the_example_runs():
-    assert doctest.testmod(found_bands) == (0, 3)
