@@ -103,7 +103,7 @@ def find_bands(impulse: Floats) -> list[FoundBand]:
     gain = _gain(impulse)
     if not gain.any():
         return []
-    turns = _turning_points(gain)
+    turns = turning_points(gain)
     passbands = sorted(_passbands(gain, turns))
     # The gaps before, between and after the passbands.
     starts = [0, *(last + 1 for _, last, _ in passbands)]
@@ -161,8 +161,8 @@ def _decibels(gain: float) -> float:
     return 20 * math.log10(max(gain, 1e-300))
 
 
-def _turning_points(gain: Floats) -> list[int]:
-    """The peaks and dips, which alternate. A real filter's gain also turns at both ends."""
+def turning_points(gain: Floats) -> list[int]:
+    """The indices of a sampled gain's peaks and dips, which alternate, and of both its ends."""
     slope = np.sign(np.diff(gain))
     moving = np.flatnonzero(slope)
     inner = moving[1:][np.diff(slope[moving]) != 0]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Complexes, Floats
 from .errors import BadInputError
 from .spectrum import grid_size, peak, response_at, response_grid
 
@@ -38,6 +39,92 @@ class Band:
                 "a band needs a deviation above 0 and a gain that is not negative, "
                 f"not {self.deviation} and {self.gain}"
             )
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether one gain is wanted across the whole band."""
+        return True
+
+    @property
+    def least_deviation(self) -> float:
+        """The error allowed where the band is tightest."""
+        return self.deviation
+
+    def limits(self, frequencies: Floats) -> tuple[Floats, Floats]:
+        """Look up what the band asks for.
+
+        Parameters
+        ----------
+        frequencies : ndarray
+            In cycles a sample.
+
+        Returns
+        -------
+        gains, deviations : ndarray
+            The gain wanted at each, and the error allowed there.
+        """
+        ones = np.ones(len(frequencies))
+        return self.gain * ones, self.deviation * ones
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """How a band's limits vary: straight lines between points, and level beyond the outermost.
+
+    Parameters
+    ----------
+    frequencies : ndarray
+        Rising, in cycles a sample.
+    gains, deviations : ndarray
+        At each, the factors on the band's `gain` and on its `deviation`.
+    """
+
+    frequencies: Floats
+    gains: Floats
+    deviations: Floats
+
+
+@dataclass(frozen=True)
+class ShapedBand(Band):
+    """A band whose limits vary with frequency, such as a passband that makes up for a droop.
+
+    `gain` and `deviation` are those of the plain band that is about as hard to meet, so they serve
+    wherever a length or a cost is estimated. Whatever judges a response asks for `limits`.
+
+    Parameters
+    ----------
+    profile : Profile
+        The factors on `gain` and `deviation`. Scaling those two scales the whole band.
+    """
+
+    profile: Profile
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether one gain is wanted across the whole band."""
+        return not self.gain or bool((self.profile.gains == 1).all())
+
+    @property
+    def least_deviation(self) -> float:
+        """The error allowed where the band is tightest."""
+        points = self.profile.frequencies
+        inside = points[(self.low < points) & (points < self.high)]
+        return float(self.limits(np.r_[self.low, inside, self.high])[1].min())
+
+    def moved(self, move: Callable[[Floats], Floats]) -> ShapedBand:
+        """The band with its profile, but not its edges, mapped linearly to another axis."""
+        frequencies = move(self.profile.frequencies)
+        order = np.argsort(frequencies)
+        rows = frequencies, self.profile.gains, self.profile.deviations
+        return replace(self, profile=Profile(*(row[order] for row in rows)))
+
+    def limits(self, frequencies: Floats) -> tuple[Floats, Floats]:
+        """As `Band.limits`, with the profile's factors."""
+        own = self.profile
+        return (
+            self.gain * np.interp(frequencies, own.frequencies, own.gains),
+            self.deviation * np.interp(frequencies, own.frequencies, own.deviations),
+        )
 
 
 @dataclass(frozen=True)
@@ -116,27 +203,96 @@ class Mask:
 
     def scaled(self, gain: float) -> Mask:
         """The mask for a response that is `gain` times as large, which must be positive."""
-        bands = (Band(b.low, b.high, b.gain * gain, b.deviation * gain) for b in self.bands)
+        bands = (replace(b, gain=b.gain * gain, deviation=b.deviation * gain) for b in self.bands)
         return replace(self, bands=tuple(bands))
+
+    @property
+    def is_shaped(self) -> bool:
+        """Whether the limits vary inside any band."""
+        return any(isinstance(band, ShapedBand) for band in self.bands)
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether each band wants one gain, though the error that it allows may vary."""
+        return all(band.is_flat for band in self.bands)
+
+    def levelled(self) -> Mask:
+        """The loosest mask of plain bands that implies this one, which must be `is_flat`."""
+        assert self.is_flat
+        bands = (Band(band.low, band.high, band.gain, band.least_deviation) for band in self.bands)
+        return Mask(tuple(bands), self.linear_phase)
+
+    def limits(self, frequencies: Floats, slack: float = 0) -> tuple[Floats, Floats, np.ndarray]:
+        """Look up what the mask asks for.
+
+        Parameters
+        ----------
+        frequencies : ndarray
+            In cycles a sample, in any order.
+        slack : float
+            How far outside a band a frequency still counts as inside, for rounded edges.
+
+        Returns
+        -------
+        gains, deviations : ndarray
+            The gain wanted at each frequency, and the error allowed there.
+        is_ceiling : ndarray of bool
+            True in a transition, where the response may also be any amount smaller.
+        """
+        top, count = self.top_band, len(frequencies)
+        gains, deviations = np.full(count, float(top.gain)), np.full(count, top.deviation)
+        is_ceiling = np.ones(count, dtype=bool)
+        for band in self.bands:
+            inside = (band.low - slack <= frequencies) & (frequencies <= band.high + slack)
+            gains[inside], deviations[inside] = band.limits(frequencies[inside])
+            is_ceiling[inside] = False
+        return gains, deviations, is_ceiling
 
     def allowance(self, frequencies: Floats) -> Floats:
         """The error allowed at each frequency; across a transition it passes from band to band."""
-        deviations = np.repeat([band.deviation for band in self.bands], 2)
-        return np.asarray(np.interp(frequencies, self.edges, deviations))
+        edges = self.edges
+        across = np.interp(frequencies, edges, self.limits(edges)[1])
+        if not self.is_shaped:
+            return np.asarray(across)
+        _, deviations, is_ceiling = self.limits(frequencies)
+        return np.where(is_ceiling, across, deviations)
 
     def deviations(self, impulse: Floats, delay: float, *, fine: bool = True) -> list[float]:
-        """The largest error in each band, then how far |H| rises over the top band's gain."""
+        """Measure a response in each band.
+
+        Parameters
+        ----------
+        impulse : ndarray
+            The impulse response to be judged.
+        delay : float
+            Its group delay, in samples.
+        fine : bool
+            Whether to look on the grid for a verdict, or on the quicker one for a search.
+
+        Returns
+        -------
+        list of float
+            The largest error in each band, then how far |H| rises over the top band's gain. In a
+            `ShapedBand` each error is weighted, so that the band holds up to its `deviation`.
+        """
         size = grid_size(len(impulse), fine=fine)
         response = response_grid(impulse, size, delay if self.linear_phase else 0)
+
+        def errors(band: Band, frequencies: Floats, values: Complexes) -> Floats:
+            own = values if self.linear_phase else np.abs(values)
+            if not isinstance(band, ShapedBand):
+                return np.asarray(np.abs(own - band.gain))
+            gains, allowed = band.limits(frequencies)
+            return np.asarray(np.abs(own - gains) * (band.deviation / allowed))
+
         found = []
         for band in self.bands:
-            inner = response[math.ceil(band.low * size) : math.floor(band.high * size) + 1]
-            ends = response_at(impulse, [band.low, band.high], delay)
-            if not self.linear_phase:
-                inner, ends = np.abs(inner).astype(complex), np.abs(ends).astype(complex)
-            found.append(
-                max(peak(np.abs(inner - band.gain)), float(np.abs(ends - band.gain).max()))
-            )
+            first, stop = math.ceil(band.low * size), math.floor(band.high * size) + 1
+            inner = errors(band, np.arange(first, stop) / size, response[first:stop])
+            # The error is steepest at the edges, and they seldom lie on the grid.
+            edges = np.array([band.low, band.high])
+            ends = errors(band, edges, response_at(impulse, edges, delay))
+            found.append(max(peak(inner), float(ends.max())))
         return [*found, peak(np.abs(response)) - self.top_band.gain]
 
     def usage(self, impulse: Floats, delay: float, *, fine: bool = True) -> float:

@@ -111,5 +111,5 @@ def spur_usage(network: Network, target: Target) -> float:
 def spur_limit(target: Target) -> float:
     """The largest spur allowed: the level of the deepest stopband, or a match's tolerance."""
     if isinstance(target, Mask):
-        return min(target.bands, key=lambda band: (band.gain, band.deviation)).deviation
+        return min((band.gain, band.least_deviation) for band in target.bands)[1]
     return target.tolerance

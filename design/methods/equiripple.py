@@ -114,7 +114,8 @@ def _sketched_length(mask: Mask, usage: float) -> int:
     scale = NYQUIST / kept.sum()
     if stretches[1::2].min() < _NARROW_BAND * width and scale > 2:
         with suppress(DesignError, BadInputError):
-            model = _with_edges(mask, np.minimum(np.cumsum(kept[:-1]) * scale, NYQUIST))
+            plain = Mask(tuple(Band(b.low, b.high, b.gain, b.deviation) for b in mask.bands))
+            model = _with_edges(plain, np.minimum(np.cumsum(kept[:-1]) * scale, NYQUIST))
             estimate = 1 + (len(shortest_fir(model, usage).filter.taps) - 1.5) * scale
     return max(math.ceil(estimate), 1)
 

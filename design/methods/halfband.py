@@ -9,14 +9,13 @@ tightened until it is, which costs a few taps and saves half the products.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.errors import DesignError
-from ..core.mask import NYQUIST, Band, Mask
+from ..core.mask import NYQUIST, Band, Mask, Profile, ShapedBand
 from ..core.network import Fir
 from ..core.plan import Design
 from .equiripple import shortest_fir
@@ -39,18 +38,26 @@ def mirrored_mask(mask: Mask) -> Mask | None:
     total = mask.bands[0].gain + mask.bands[-1].gain
     if not _is_even(mask) and not all(math.isclose(a.gain + b.gain, total) for a, b in pairs):
         return None
-    bands = tuple(
-        Band(
-            min(own.low, NYQUIST - image.high),
-            max(own.high, NYQUIST - image.low),
-            own.gain,
-            min(own.deviation, image.deviation),
-        )
-        for own, image in pairs
-    )
+    if not mask.is_flat:
+        return None
+    bands = tuple(_tighter_of(own, image) for own, image in pairs)
     if len(bands) < 2 or any(lower.high >= upper.low for lower, upper in pairwise(bands)):
         return None
-    return replace(mask, bands=bands)
+    return Mask(bands, mask.linear_phase)
+
+
+def _tighter_of(own: Band, image: Band) -> Band:
+    """A band that covers both its own frequencies and its mirror image's, within both limits."""
+    low, high = min(own.low, NYQUIST - image.high), max(own.high, NYQUIST - image.low)
+    deviation = min(own.deviation, image.deviation)
+    points = [own.profile.frequencies] if isinstance(own, ShapedBand) else []
+    points += [NYQUIST - image.profile.frequencies] if isinstance(image, ShapedBand) else []
+    if not points:
+        return Band(low, high, own.gain, deviation)
+    frequencies = np.unique(np.concatenate(points))
+    allowed = np.minimum(own.limits(frequencies)[1], image.limits(NYQUIST - frequencies)[1])
+    profile = Profile(frequencies, np.ones(len(frequencies)), allowed / deviation)
+    return ShapedBand(low, high, own.gain, deviation, profile)
 
 
 def with_alternate_zeros(taps: Floats, mirrored: Mask) -> Floats:

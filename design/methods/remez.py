@@ -88,12 +88,8 @@ def exchange(mask: Mask, length: int, *, goal: float | None = None) -> Fit[Fir]:
 
 def _limits(mask: Mask, frequencies: Floats, signs: Floats) -> tuple[Floats, Floats]:
     """Gain and deviation such that sign * (amplitude - gain) may reach the deviation."""
-    top = mask.top_band
-    gains, deviations = signs * top.gain, np.full(len(frequencies), top.deviation)
-    for band in mask.bands:
-        inside = (band.low <= frequencies) & (frequencies <= band.high)
-        gains[inside], deviations[inside] = band.gain, band.deviation
-    return gains, deviations
+    gains, deviations, is_ceiling = mask.limits(frequencies)
+    return np.where(is_ceiling, signs * gains, gains), deviations
 
 
 def _levelled(mask: Mask, length: int, reference: Floats, signs: Floats) -> tuple[Floats, float]:
@@ -145,11 +141,26 @@ def _interpolated(nodes: Floats, weights: Floats, values: Floats, points: Floats
     return np.where(nodes[nearest] == points, values[nearest], result)
 
 
-def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
-    """Frequency and value of each extremum of the amplitude inside 0 .. 0.5."""
+def _amplitude(taps: Floats) -> tuple[Floats, int]:
+    """The amplitude at k / size from k = 0, and that size."""
     odd = len(taps) % 2
     size = 2 * scipy.fft.next_fast_len(max(_POINTS_PER_TAP * len(taps) // 2, 4096), real=True)
-    amplitude = scipy.fft.dct(taps[len(taps) // 2 :], type=1 if odd else 2, n=size // 2 + odd)
+    return scipy.fft.dct(taps[len(taps) // 2 :], type=1 if odd else 2, n=size // 2 + odd), size
+
+
+def _weighted_turning_points(mask: Mask, taps: Floats) -> tuple[Floats, Floats]:
+    """Frequency and amplitude where the usage peaks, which sloping limits move off a crest."""
+    amplitude, size = _amplitude(taps)
+    gains, deviations, is_ceiling = mask.limits(np.arange(len(amplitude)) / size)
+    apart = np.where(is_ceiling, np.abs(amplitude) - gains, np.abs(amplitude - gains))
+    usage = apart / deviations
+    tops = 1 + np.flatnonzero((usage[1:-1] > usage[:-2]) & (usage[1:-1] >= usage[2:]))
+    return tops / size, amplitude[tops]
+
+
+def _turning_points(taps: Floats) -> tuple[Floats, Floats]:
+    """Frequency and value of each extremum of the amplitude inside 0 .. 0.5."""
+    amplitude, size = _amplitude(taps)
     rises = np.diff(amplitude) > 0
     turns = np.flatnonzero(rises[2:-1] != rises[1:-2]) + 2
     # Ripples beside a transition are narrow and lopsided: a parabola misjudges them by 1e-3.
@@ -168,7 +179,8 @@ def _peaks(mask: Mask, taps: Floats) -> Floats:
     if len(taps) % 2 == 0:
         ends = ends[:-1]
     at_ends = response_at(taps, ends, (len(taps) - 1) / 2).real
-    frequencies, values = np.hstack([_turning_points(taps), (ends, at_ends)])
+    inner = _weighted_turning_points(mask, taps) if mask.is_shaped else _turning_points(taps)
+    frequencies, values = np.hstack([inner, (ends, at_ends)])
     signs = np.sign(values - _limits(mask, frequencies, np.zeros(len(values)))[0])
     gains, deviations = _limits(mask, frequencies, signs)
     return np.array([frequencies, signs, signs * (values - gains) / deviations])

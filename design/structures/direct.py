@@ -9,14 +9,16 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.bisection import loosest
+from ..core.given_mask import GivenMask
 from ..core.mask import Mask
 from ..core.network import Fir
 from ..core.plan import Design
 from ..core.target import Match, Target
 from ..methods.equiripple import shortest_fir
 
-_CUT_SHARE = 0.6
+AS_GIVEN = "as given"
 
+_CUT_SHARE = 0.6
 
 _ASYMMETRY = 0.1
 """Of what the cut may take, the share that may go to making nearly symmetric taps so."""
@@ -57,6 +59,23 @@ def direct_fir(target: Target, *, usage: float = 0.998, keep_start: bool = True)
     network = Fir(taps[first : last + 1], delay=first if keep_start else 0)
     delay = target.delay - first + network.delay
     return Design("fir", "direct", network, delay, note=f"{len(network.taps)} taps")
+
+
+def given_fir(mask: GivenMask) -> Design:
+    """Take the taps that a mask came from as its direct FIR filter.
+
+    Parameters
+    ----------
+    mask : GivenMask
+        Its given filter must meet it.
+
+    Returns
+    -------
+    Design
+        A `fir` structure of the form `AS_GIVEN`. It has no margin for rounding.
+    """
+    taps = mask.given.taps
+    return Design("fir", AS_GIVEN, Fir(taps), (len(taps) - 1) / 2, note=f"{len(taps)} taps")
 
 
 def _paired(match: Match, usage: float) -> Floats:

@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from ...design.core.given_mask import GivenMask
 from ...design.core.mask import Mask
 from ...design.core.spectrum import grid_size, response_grid
 from ...design.core.spurs import largest_spur
@@ -22,6 +23,7 @@ from ..spec.document import Spec
 from .chain import built_stages
 from .figures import Record, float_design, mode_table, register_table, whole_if_possible
 from .hardware import hardware_figures
+from .mask_match import mask_match, tiles_as_mask
 from .tolerance_cost import tolerance_cost
 
 _WORTH_SUGGESTING, _FEW_TILES = 0.7, 6
@@ -72,7 +74,7 @@ def report_of(spec: Spec, choice: Choice, verilog: Verilog, problem: Problem) ->
         "dsp18_per_sample": cost.dsp18_per_sample,
         "memory_bits": cost.memory_bits * hardware.channels,
         "shortfalls": winner.shortfalls,
-        "response": _response(winner, problem, is_given=spec.filter.kind == "file"),
+        "response": _response(spec, choice, problem),
         "direct_fir": asdict(choice.baseline)
         | {"memory_bits": choice.baseline.memory_bits * hardware.channels},
         "conventional_chain": _conventional(choice, hardware.channels),
@@ -129,11 +131,12 @@ def _lookahead(spec: Spec, winner: Candidate) -> Record:
     }
 
 
-def _response(winner: Candidate, problem: Problem, *, is_given: bool) -> Record:
+def _response(spec: Spec, choice: Choice, problem: Problem) -> Record:
     """How much of the target the float design and the quantized one take, and in what.
 
     Deviations are those of the response over the problem's gain, as the spec states them.
     """
+    winner, is_given = choice.winner, spec.filter.kind == "file"
     quantized, target = winner.quantized, problem.target
     impulse, delay = quantized.impulse / problem.gain, quantized.design.delay
     interpolation = quantized.graph.interpolation
@@ -152,7 +155,11 @@ def _response(winner: Candidate, problem: Problem, *, is_given: bool) -> Record:
             "difference": winner.usage * target.tolerance,
             "added_delay_samples": added if problem.is_causal else None,
             "tolerance_cost": tolerance_cost(target.impulse, impulse) if is_given else None,
+            "tiles_as_mask": tiles_as_mask(problem, spec.request(), choice),
         }
+    if isinstance(target, GivenMask):
+        match = mask_match(target, impulse, delay, spec.filter_rate, interpolation)
+        return record | {"mask_match": match}
     bands = [
         asdict(band) | {"reached": reached}
         for band, reached in zip(target.bands, target.deviations(impulse, delay), strict=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
 
 import matplotlib
 import numpy as np
@@ -14,13 +15,16 @@ from scipy import fft
 
 from ...design.core.arrays import Complexes, Floats
 from ...design.core.errors import BadInputError
-from ...design.core.mask import NYQUIST, Mask
+from ...design.core.given_mask import GivenMask
+from ...design.core.mask import NYQUIST, Band, Mask
 from ...design.core.network import Fir, sections
 from ...design.core.spectrum import grid_size, response_grid
 from ..search.candidate import Candidate
 from .drawing import CURVE, LIMIT, decibels, envelope, new_figure
 from .rate_plots import folding_figure, stages_figure
 
+_GIVEN = "#b4b9c0"
+_LIMIT_POINTS = 1800
 _MOST_ROOTS = 600
 # The pole plot's width over its height, and half of its height in the whole view.
 _ASPECT, _WHOLE_REACH = 1.76, 1.25
@@ -48,21 +52,24 @@ class Plots:
         self._size = max(grid_size(len(self._impulse), fine=False), 1 << 16)
         if not isinstance(self._target, Mask):
             self._size = max(self._size, grid_size(len(self._target.impulse), fine=False))
+        self._given = self._target.given.impulse if isinstance(self._target, GivenMask) else None
+        if self._given is not None:
+            self._size = max(self._size, grid_size(len(self._given), fine=False))
         self._response = response_grid(self._impulse, self._size, self._quantized.design.delay)
         self._frequencies = fft.rfftfreq(self._size)
 
     def response(self) -> Figure:
-        """The gain in decibels, over the mask."""
+        """The gain in decibels, over the mask and over any filter that the mask was taken from."""
         figure, axes = self._frame("Gain, dB")
         gain = decibels(np.abs(self._response))
         self._curve(axes, self._frequencies, gain)
         if isinstance(self._target, Mask):
             bands = self._target.bands
             for band in bands:
-                self._limit(
-                    axes, band.low, band.high, decibels(np.array(band.gain + band.deviation))
-                )
-            floor = min(float(decibels(np.array(band.gain + band.deviation))) for band in bands)
+                points, gains, deviations = self._limits_of(band)
+                self._limit_curve(axes, points, decibels(gains + deviations))
+            floor = min(float(decibels(np.array(b.gain + b.least_deviation))) for b in bands)
+            self._given_curve(axes, 0, NYQUIST, decibels)
             if (last := bands[-1].low) < 0.01:
                 axes.set_xscale("log")
                 axes.set_xlim(
@@ -86,6 +93,8 @@ class Plots:
             self._limit(axes, 0, NYQUIST, target.tolerance)
             return figure
         band = max((band for band in target.bands if band.gain), key=lambda b: b.high - b.low)
+        if self._given is not None:
+            return self._given_passband(band)
         figure, axes = self._frame(f"Passband gain minus {band.gain:g}")
         low, high = self._around(band.low, band.high)
         shown = (self._frequencies >= low) & (self._frequencies <= high)
@@ -97,6 +106,49 @@ class Plots:
             ylim=(-2 * band.deviation, 2 * band.deviation),
         )
         return figure
+
+    def _given_passband(self, band: Band) -> Figure:
+        figure, axes = self._frame("Passband gain")
+        low, high = self._around(band.low, band.high)
+        shown = (self._frequencies >= low) & (self._frequencies <= high)
+        self._curve(axes, self._frequencies[shown], np.abs(self._response[shown]))
+        points, gains, deviations = self._limits_of(band)
+        for sign in (-1, 1):
+            self._limit_curve(axes, points, gains + sign * deviations)
+        least, most = (gains - deviations).min(), (gains + deviations).max()
+        margin = (most - least) / 4
+        axes.set(xlim=(self._hertz(low), self._hertz(high)), ylim=(least - margin, most + margin))
+        axes.ticklabel_format(axis="y", useOffset=False)
+        self._given_curve(axes, low, high, np.asarray)
+        return figure
+
+    def _given_curve(
+        self, axes: Axes, low: float, high: float, scale: Callable[[Floats], Floats]
+    ) -> None:
+        """Draw the filter that a mask was taken from, if there is one, behind the built one."""
+        if self._given is None:
+            return
+        shown = (self._frequencies >= low) & (self._frequencies <= high)
+        gains = np.abs(response_grid(self._given, self._size))[shown]
+        x, y = envelope(self._frequencies[shown], scale(gains))
+        (given,) = axes.plot(x * self._hertz(1), y, color=_GIVEN, linewidth=1.6, zorder=1.8)
+        axes.legend(
+            [given, axes.lines[0]],
+            ["as given", "as built"],
+            loc="lower right",
+            bbox_to_anchor=(1, 0.98),
+            ncols=2,
+            frameon=False,
+            fontsize=9,
+        )
+
+    def _limits_of(self, band: Band) -> tuple[Floats, Floats, Floats]:
+        """Frequencies across a band, with the gain wanted and the error allowed at each."""
+        points = np.linspace(band.low, band.high, _LIMIT_POINTS if self._given is not None else 2)
+        return points, *band.limits(points)
+
+    def _limit_curve(self, axes: Axes, frequencies: Floats, levels: Floats) -> None:
+        axes.plot(frequencies * self._hertz(1), levels, color=LIMIT, linewidth=1.2)
 
     def group_delay(self) -> Figure:
         """The group delay wherever the filter passes."""
@@ -251,9 +303,7 @@ class Plots:
         axes.plot(x * self._hertz(1), y, color=CURVE, linewidth=0.8)
 
     def _limit(self, axes: Axes, low: float, high: float, level: float | Floats) -> None:
-        axes.plot(
-            [self._hertz(low), self._hertz(high)], np.full(2, level), color=LIMIT, linewidth=1.2
-        )
+        self._limit_curve(axes, np.array([low, high]), np.full(2, level))
 
 
 def svg_text(figure: Figure) -> str:

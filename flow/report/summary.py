@@ -9,6 +9,7 @@ from ...design.core.found_bands import SMOOTH_PASSBAND_DB, SMOOTH_STOPBAND_DB
 from ...hdl.chips import ECP5, RESOURCES
 from ...hdl.options import Hardware
 from ...hdl.pipelined.speed import fastest_clock_hz
+from . import mask_match
 from .chain import rate_text, stage_name
 from .figures import Record
 from .tolerance_cost import NOTABLE_LOSS_DB
@@ -84,7 +85,9 @@ def verdicts(report: Record) -> list[str]:
     response, lines = report["response"], []
     holds = response["usage"] <= 1
     margin = f"{abs(1 - response['usage']):.1%} {'to spare' if holds else 'too much'}"
-    if "bands" in response:
+    if "mask_match" in response:
+        lines.append(mask_match.verdict(report))
+    elif "bands" in response:
         passes = [band for band in response["bands"] if band["gain"]]
         worst = max(passes, key=lambda band: band["reached"] / band["deviation"])
         parts = [f"deviation {worst['reached']:.3g} of {worst['deviation']:.3g} allowed"]
@@ -137,7 +140,7 @@ def cautions(report: Record) -> list[str]:
     list of str
         Whole sentences; often none.
     """
-    lines = []
+    lines = mask_match.cautions(report["response"])
     cost = report["response"].get("tolerance_cost")
     stop = cost and cost["attenuation_db"]
     if stop and (loss := stop["given_db"] - stop["built_db"]) > NOTABLE_LOSS_DB:
@@ -181,16 +184,17 @@ def band_table(report: Record) -> Table:
     -------
     Table
     """
-    rate = filter_rate(report)
+    rate, match = filter_rate(report), report["response"].get("mask_match")
     unit = "Hz" if rate else "cycles a sample"
+    passes = "passband range" if match else "passband ripple"
     rows = [
         [
-            ("passband ripple" if band["passes"] else "stopband attenuation")
-            + " *" * (not band["has_ripples"]),
+            (passes if band["passes"] else "stopband attenuation")
+            + " *" * (not band.get("has_ripples", True)),
             *(figure(band[edge] * (rate or 1)) for edge in ("low", "high")),
             *(format(band[key], ".3g" if band["passes"] else ".1f") for key in _IN_DECIBELS),
         ]
-        for band in report["response"]["tolerance_cost"]["bands"]
+        for band in (match or report["response"]["tolerance_cost"])["bands"]
     ]
     return [["", f"from, {unit}", f"to, {unit}", "as given, dB", "as built, dB"], *rows]
 
@@ -285,6 +289,11 @@ def suggestions(report: Record) -> list[str]:
         Whole sentences; often none.
     """
     lines = list(filter(None, [report["search"]["beyond_limits"]]))
+    if tiles := report["response"].get("tiles_as_mask"):
+        lines.append(
+            "Following every ripple of these taps saves little. If only their passband and "
+            f'stopband matter, set filter.match = "mask": about {figure(tiles)} tiles would do.'
+        )
     ways = {
         "multirate": ("filter.multirate = true", "the rate drops inside, so it varies in time"),
         "multistage": ('structure = "multistage"', "an interpolated FIR filter, with more memory"),
@@ -359,6 +368,8 @@ def build_summary(report: Record, *, verbose: bool = False) -> str:
     parts += [expected_size(report)]
     parts += [*filter(None, [_chosen_lookahead(report)]), ""]
     parts += [*verdicts(report), *cautions(report), *suggestions(report)]
+    if "mask_match" in report["response"]:
+        parts += ["", columns(band_table(report)), mask_match.EDGES_NOTE]
     if not verbose:
         return "\n".join(parts)
     if report["response"].get("tolerance_cost"):

@@ -12,12 +12,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ...design.core.given_mask import GivenMask
 from ...design.core.mask import Mask
 from ...design.core.network import Fir, sections
 from ...design.core.plan import Design
 from ...design.methods.equiripple import MAX_TAPS, estimate_length, evened_mask, sketched_taps
 from ...design.methods.halfband import halfband_fir, mirrored_mask, with_alternate_zeros
-from ...design.structures.direct import direct_fir
+from ...design.structures.direct import direct_fir, given_fir
 from ...fixedpoint.core.cost import Cost
 from ...fixedpoint.quantizer import Quantized
 from ...fixedpoint.sizing.direct_cost import direct_cost, estimated_taps
@@ -41,6 +42,9 @@ _MANY_TAPS_USAGE = 0.45
 
 _CLOSE, _CLOSE_TILES = 1.05, 4
 """The shortest filter is designed too if its estimate is within this factor and these tiles."""
+
+_ROUGH_ESTIMATE = 1.5
+"""By this factor an estimate may be too low at worst."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,8 @@ class DirectPlan:
         A tighter mask to design to, in place of the problem's own.
     is_halfband : bool
         Whether every other tap is zero. `posed` is then symmetric.
+    is_given : bool
+        Whether it is the filter that the mask was taken from, tap for tap.
     """
 
     problem: Problem
@@ -91,6 +97,7 @@ class DirectPlan:
     usage: float
     posed: Mask | None = None
     is_halfband: bool = False
+    is_given: bool = False
 
     def designs(self) -> list[Design]:
         """Design the filter, as a variant of the search does."""
@@ -100,7 +107,7 @@ class DirectPlan:
     def estimate(self) -> Baseline:
         """Its figures, found without running the exchange at full length."""
         target, precision = self.problem.target, self.request.precision
-        if isinstance(target, Mask):
+        if isinstance(target, Mask) and not self.is_given:
             mask = self.posed or target
             taps = sketched_taps(mask, self.usage)
             taps = with_alternate_zeros(taps, mask) if self.is_halfband else taps
@@ -108,7 +115,7 @@ class DirectPlan:
         else:
             design = self._design
         (fir,) = sections(design.network)
-        is_kept = self.problem.is_exact and not precision.coefficient_bits
+        is_kept = (self.problem.is_exact or self.is_given) and not precision.coefficient_bits
         taps = fir.taps if is_kept else estimated_taps(design, target, self.usage, precision)
         up, down = self.request.interpolation, self.request.decimation
         # A power of two keeps the rounded taps as short as they are.
@@ -119,6 +126,8 @@ class DirectPlan:
     @cached_property
     def _design(self) -> Design:
         target = self.posed or self.problem.target
+        if self.is_given and isinstance(target, GivenMask):
+            return given_fir(target)
         if self.is_halfband and isinstance(target, Mask):
             return halfband_fir(target, self.usage)
         return direct_fir(target, usage=self.usage, keep_start=self.problem.is_causal)
@@ -172,6 +181,13 @@ class DirectPlans:
         is_close = self.is_short and tightest[0].estimate.dsp18_per_sample <= close
         if not within or (is_close and tightest[0] not in self.promising):
             self.promising.append(tightest[0])
+        # A plain redesign may prove dearer than its estimate: its sketch is a halfband if the edges
+        # are symmetric. So the user's own taps and the best true halfband get a turn if near.
+        given = [plan for plan in within if plan.is_given]
+        for plan in given + [plan for plan in within if plan.is_halfband][:1]:
+            is_near = plan.estimate.dsp18_per_sample <= _ROUGH_ESTIMATE * close
+            if is_near and plan not in self.promising and (plan.is_given or self.is_short):
+                self.promising.append(plan)
         self.spare = [plan for plan in (*tightest, *within) if plan not in self.promising]
 
     @property
@@ -186,6 +202,8 @@ def _plans(shortest: DirectPlan) -> Iterator[DirectPlan]:
     usages = _ROOMY_USAGES if length <= _MANY_TAPS else (_MANY_TAPS_USAGE,)
     if length <= _MANY_TAPS:
         yield shortest
+    if isinstance(target, GivenMask) and target.given.meets_mask:
+        yield replace(shortest, is_given=True)
     posed = evened_mask(target) if isinstance(target, Mask) else None
     yield from (replace(shortest, usage=usage, posed=posed) for usage in usages)
     mirrored = mirrored_mask(target) if isinstance(target, Mask) else None

@@ -11,6 +11,7 @@ from ...design.core.gain import with_gain
 from ...design.core.network import Fir, delayed
 from ...design.core.plan import Design
 from ...design.core.target import Match, Target
+from ...design.structures.direct import AS_GIVEN
 from ...design.structures.lookahead import lookahead_within
 from ...fixedpoint.quantizer import Quantized, confirmed, quantize
 from .problem import Problem
@@ -45,7 +46,7 @@ class Candidate:
     @classmethod
     def of(cls, design: Design, problem: Problem, request: Request) -> Candidate:
         """Quantize a design as the spec asks."""
-        is_kept = problem.is_exact and isinstance(design.network, Fir)
+        is_kept = (problem.is_exact and isinstance(design.network, Fir)) or design.form == AS_GIVEN
         target = problem.built_target(request.interpolation)
         quantized = quantize(
             with_gain(design, problem.gain),

@@ -124,6 +124,9 @@ class _Search:
         direct = next(entry for entry in every if entry.realization.method == DIRECT)
         if self.plans.is_short:
             self._design_direct(direct)
+            # The limit on the delay follows the baseline, which was only an estimate until now.
+            for entry, realization in zip(every, self._realizations(), strict=True):
+                entry.realization = realization
         put_off = []
         for entry in self.entries:
             if entry is not direct:

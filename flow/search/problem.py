@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
+from ...design.core.given_mask import GivenMask
 from ...design.core.network import Fir
 from ...design.core.plan import Design, Prototype
 from ...design.core.rational import Rational
@@ -28,7 +29,8 @@ class Problem:
     `recursions` is a filter that is given as truncated recursions, such as a window. With
     `is_exact` the direct FIR's taps are kept as they are. With `is_causal` the target's impulse
     response starts at n = 0, so a design should add no delay to it. `fewest_poles` gives, for a
-    method that is slow, a quick floor under the number of its prototype's poles.
+    method that is slow, a quick floor under the number of its prototype's poles. `as_mask` takes
+    a mask from given taps, so that the report can say what one would save.
 
     All of it is at L times the input rate. The design methods meet `target`, and what they give is
     then multiplied by `gain`.
@@ -43,6 +45,7 @@ class Problem:
     notes: tuple[str, ...] = ()
     fewest_poles: Mapping[str, Callable[[], int]] = field(default_factory=dict)
     gain: float = 1
+    as_mask: Callable[[], GivenMask] | None = None
 
     @property
     def allows_chains(self) -> bool:

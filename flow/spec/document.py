@@ -14,6 +14,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from ...boards.catalogue import board_named, device_of
 from ...design.core.errors import BadInputError, DesignError
+from ...design.core.given_mask import GivenMask
 from ...design.core.mask import Mask
 from ...design.structures.lookahead import MAX_STEPS
 from ...fixedpoint.core.numbers import InputFormat, Rounding
@@ -201,9 +202,10 @@ class Spec:
             problem = table.problem(setting)
         target, notes = problem.target, list(problem.notes)
         if isinstance(target, Mask):
-            notes += folding_warnings(target, table.ratio, self.filter_rate or 1)
-        elif table.has_given_taps:
-            notes += gain_warnings(target.impulse, table.gain, interpolation)
+            notes += folding_warnings(target, table.ratio, self.filter_rate)
+        given = target.given if isinstance(target, GivenMask) else target
+        if table.has_given_taps and not isinstance(given, Mask):
+            notes += gain_warnings(given.impulse, table.gain, interpolation)
         gain = table.gain * (1 if table.has_given_taps else interpolation)
         # Whole words stay whole only under such a gain.
         is_exact = problem.is_exact and (math.frexp(gain)[0] == 0.5 or gain % 1 == 0)

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from ...design.core.arrays import Floats
+from ...design.core.clear_bands import LEAST_ATTENUATION_DB, MOST_TRANSITIONS
 from ...design.core.errors import BadInputError
+from ...design.core.given_mask import GivenMask, given_mask
+from ...design.core.mask import NYQUIST
 from ...design.core.network import Fir
 from ...design.core.rational import Rational
 from ...design.core.target import Match
@@ -21,9 +26,15 @@ from ...design.methods.approximations import (
 from ...design.methods.inverse import inverse_prototype
 from ..files.coefficients import CoefficientFile, ReadAs, read_coefficients
 from ..files.coefficients.properties import peak_gain, unity_scale
-from ..search.problem import DIRECT, Problem, Prototypes, around_prototype, around_taps
+from ..search.problem import DIRECT, FITTED, Problem, Prototypes, around_prototype, around_taps
 from .kind import Matched, Setting
-from .values import Number, Positive, Scale, Word
+from .values import Decibels, Edges, Number, Positive, Scale, Word
+
+_UNSEEN_DB = 120
+"""A stopband that lies wholly below this is held only to it, for outputs of up to 16 bits.
+
+A full-scale tone is then left at 1/30 LSB. Floating-point taps may reach 200 dB, which no output
+word shows, and which would double the multipliers."""
 
 
 def _name(value: object) -> object:
@@ -134,7 +145,7 @@ class _Coefficients(Matched):
 
 
 class File(_Coefficients):
-    """A user's FIR or IIR filter."""
+    """A user's FIR or IIR filter, followed in its whole response or only in its bands."""
 
     has_given_taps = True
 
@@ -142,6 +153,22 @@ class File(_Coefficients):
         Literal["auto", "direct", "fitted", "exponentials", "least-squares", "reduction"], Word
     ] = "auto"
     order: Positive | None = None
+    match: Annotated[Literal["response", "mask"], Word] = "response"
+    passband: Annotated[Edges, Field(min_length=1, max_length=MOST_TRANSITIONS)] | None = None
+    stopband: Annotated[Edges, Field(min_length=1, max_length=MOST_TRANSITIONS)] | None = None
+    attenuation_db: Annotated[Decibels, Field(ge=LEAST_ATTENUATION_DB)] | None = None
+
+    @model_validator(mode="after")
+    def _keys_suit_the_match(self) -> Self:
+        for key in ("passband", "stopband", "attenuation_db"):
+            if self.match != "mask" and getattr(self, key):
+                raise ValueError(f'{key} needs match = "mask"; add that, or leave {key} out')
+        if self.match == "mask" and self.method not in ("auto", DIRECT, FITTED):
+            raise ValueError(
+                f'method = "{self.method}" follows the whole response; with match = "mask", '
+                'use "direct" or "fitted", or leave it out'
+            )
+        return self
 
     @model_validator(mode="after")
     def _order_has_a_method(self) -> Self:
@@ -150,7 +177,7 @@ class File(_Coefficients):
         return self
 
     def problem(self, setting: Setting) -> Problem:
-        """State the given filter as a response to match.
+        """State the given filter as a response to match, or as a mask to meet.
 
         Parameters
         ----------
@@ -160,19 +187,22 @@ class File(_Coefficients):
         Returns
         -------
         Problem
-            The response, the methods that may match it, and notes on how it was read.
+            The target, the methods that may meet it, and notes on how it was read.
 
         Raises
         ------
         BadInputError
-            If the file is refused, or `method` does not suit it.
+            If the file is refused, `method` does not suit it, or a mask finds no clear bands.
         """
         file = self.file(setting)
         given, notes = self.read(file, setting, self.scale)
+        if self.match == "mask":
+            return self._masked(given, setting, notes)
         if isinstance(given, Fir):
             is_words = bool(file and file.is_integer) and abs(math.frexp(self.scale or 1)[0]) == 0.5
             problem = around_taps(given, self.allowed(setting))
-            problem = replace(problem, is_exact=is_words and self.tolerance is None)
+            as_mask = partial(self._mask, given.impulse(), setting)
+            problem = replace(problem, is_exact=is_words and not self.tolerance, as_mask=as_mask)
         else:
             problem = self._recursive(given, self.allowed(setting))
         target = problem.target
@@ -187,6 +217,39 @@ class File(_Coefficients):
             )
         methods = problem.methods if self.method == "auto" else (self.method,)
         return replace(problem, methods=methods, prototypes=prototypes, notes=notes)
+
+    def _masked(self, given: Fir | Rational, setting: Setting, notes: tuple[str, ...]) -> Problem:
+        is_fir = isinstance(given, Fir)
+        impulse = given.impulse() if isinstance(given, Fir) else given.two_sided_impulse()[0]
+        mask = self._mask(impulse, setting)
+        if not is_fir or not mask.given.has_plain_phase:
+            notes += (
+                "warning: the given phase is not a plain delay, and a mask keeps only the "
+                'magnitude; to keep the phase too, leave match at "response"',
+            )
+        methods = (FITTED, DIRECT) if self.method == "auto" else (self.method,)
+        return Problem(mask, methods, notes=notes)
+
+    def _mask(self, impulse: Floats, setting: Setting) -> GivenMask:
+        def cycles(edges: list[float] | None, key: str) -> list[float] | None:
+            # Without a sample rate, the bands are printed in cycles a sample, and taken so.
+            if edges is None or (setting.sample_rate is None and max(edges) < NYQUIST):
+                return edges
+            return [setting.cycles(edge, key) for edge in edges]
+
+        passband, stopband = cycles(self.passband, "passband"), cycles(self.stopband, "stopband")
+        try:
+            return given_mask(
+                impulse,
+                passband=passband,
+                stopband=stopband,
+                tolerance=self.tolerance,
+                least_tolerance=self.allowed(setting),
+                most_attenuation_db=self.attenuation_db,
+                unseen_db=_UNSEEN_DB + 6 * max(setting.output_bits - 16, 0),
+            )
+        except BadInputError as error:
+            raise BadInputError(f"filter.{error}") from None
 
     def _recursive(self, given: Rational, tolerance: float) -> Problem:
         own = causal_prototype(given, f"the given filter of order {len(given.poles)}")

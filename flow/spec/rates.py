@@ -18,7 +18,7 @@ _SKIRT = 0.02
 round their edges by about this much."""
 
 
-def folding_warnings(mask: Mask, ratio: tuple[int, int], filter_rate: float) -> list[str]:
+def folding_warnings(mask: Mask, ratio: tuple[int, int], filter_rate: float | None) -> list[str]:
     """Find where a mask lets aliases into its passband, or lets the passband's images out.
 
     What folds only into a transition band is a common choice, and gets no warning.
@@ -29,8 +29,8 @@ def folding_warnings(mask: Mask, ratio: tuple[int, int], filter_rate: float) -> 
         In cycles a sample at `filter_rate`.
     ratio : tuple of int
         L and M, in lowest terms.
-    filter_rate : float
-        L times the input rate, in hertz.
+    filter_rate : float or None
+        L times the input rate, in hertz. Without it, frequencies are given in cycles a sample.
 
     Returns
     -------
@@ -42,12 +42,13 @@ def folding_warnings(mask: Mask, ratio: tuple[int, int], filter_rate: float) -> 
     return [f"warning: {text}" for text in _foldings(mask, ratio, filter_rate)]
 
 
-def _foldings(mask: Mask, ratio: tuple[int, int], filter_rate: float) -> Iterator[str]:
+def _foldings(mask: Mask, ratio: tuple[int, int], filter_rate: float | None) -> Iterator[str]:
     zones = 2 * max(ratio)  # Nyquist zones of the lower rate, to one turn of the filter's
     is_falling = ratio[1] > ratio[0]
 
     def hertz(zone_widths: float) -> str:
-        return f"{zone_widths / zones * filter_rate:.10g} Hz"
+        unit = "Hz" if filter_rate else "cycles a sample"
+        return f"{zone_widths / zones * (filter_rate or 1):.10g} {unit}"
 
     side = f"the {'output' if is_falling else 'input'} rate, {hertz(2)}"
     passing = [band for band in mask.bands if band.gain]

@@ -128,11 +128,5 @@ class Goal:
 
 
 def _of_mask(mask: Mask, frequencies: Floats) -> Probes:
-    top = mask.top_band
-    wanted = np.full(len(frequencies), top.gain, dtype=np.complex128)
-    allowed = np.full(len(frequencies), top.deviation)
-    is_ceiling = np.ones(len(frequencies), dtype=bool)
-    for band in mask.bands:
-        inside = (band.low <= frequencies) & (frequencies <= band.high)
-        wanted[inside], allowed[inside], is_ceiling[inside] = band.gain, band.deviation, False
-    return Probes(frequencies, wanted, allowed, is_ceiling)
+    wanted, allowed, is_ceiling = mask.limits(frequencies)
+    return Probes(frequencies, wanted.astype(np.complex128), allowed, is_ceiling)

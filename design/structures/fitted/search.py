@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import pairwise
 
 from numpy.linalg import LinAlgError
 
@@ -39,6 +40,10 @@ _LEAST_REACH, _REACH = 0.35, 0.9
 """The least delay worth trying and the most worth having, in lengths of the direct FIR."""
 
 _MORE_ORDERS, _FEWER_ORDERS = 8, 2
+"""How far above the estimated number of exponentials to look, and below one that holds."""
+
+_TILES_A_UNIT = 1.05
+"""The factor in `estimated_fit_tiles`, from lowpass fits of 300 to 1,000 taps at 16 bits."""
 
 
 def fitted_tiirs(
@@ -81,15 +86,50 @@ def fitted_tiirs(
             yield start.design(model)
 
 
+def estimated_fit_tiles(mask: Mask, bits: float, max_delay: float) -> float:
+    """Estimate by formula what the fit to a mask would cost.
+
+    Like an elliptic filter's order, the number of exponentials at each transition is the product
+    of two logarithms: of the accuracy, and of the length. Their words grow with the output's.
+
+    Parameters
+    ----------
+    mask : Mask
+        The mask to be met.
+    bits : float
+        The bits of the output that must be right.
+    max_delay : float
+        The most group delay, in samples.
+
+    Returns
+    -------
+    float
+        Multiplier tiles a sample, within about a quarter; infinite where no fit would be sought.
+    """
+    length = estimate_length(mask)
+    if not _is_worth_fitting(mask, length, max_delay):
+        return math.inf
+    depths = (
+        math.log(max(lower.gain, upper.gain) ** 2 / (lower.deviation * upper.deviation))
+        for lower, upper in pairwise(mask.bands)
+        if lower.gain != upper.gain
+    )
+    return _TILES_A_UNIT * sum(depths) * math.log(length / 4) * (bits + 4) / 20
+
+
+def _is_worth_fitting(mask: Mask, length: int, max_delay: float) -> bool:
+    reach = int(min(max_delay, MAX_SAMPLES))
+    return mask.linear_phase and length >= _SHORTEST and reach >= _LEAST_REACH * length
+
+
 def _start(target: Target, max_delay: float, behind: Gain | None) -> Start | None:
     if not isinstance(target, Mask):
         is_in_range = _SHORTEST <= len(target.impulse) <= MAX_SAMPLES
         return match_start(target, max_delay, _HEAD) if is_in_range else None
     length = estimate_length(target)
-    reach = int(min(max_delay, _REACH * length, MAX_SAMPLES))
-    if not target.linear_phase or length < _SHORTEST or reach < _LEAST_REACH * length:
+    if not _is_worth_fitting(target, length, max_delay):
         return None
-    return mask_start(target, reach, _HEAD, behind)
+    return mask_start(target, int(min(max_delay, _REACH * length, MAX_SAMPLES)), _HEAD, behind)
 
 
 def _price(model: Modal) -> float:

@@ -14,8 +14,9 @@ import numpy as np
 import scipy
 
 from ...core.arrays import Floats
-from ...core.mask import NYQUIST, Band, Edges, Mask
+from ...core.mask import NYQUIST, Band, Edges, Mask, ShapedBand
 from ...core.spectrum import response_grid
+from ...core.spurs import spur_limit
 from ...core.target import Match, Target
 from ...methods.equiripple import estimate_length
 from .minimax import Corridor
@@ -95,10 +96,16 @@ class ChainGoal:
         """The part of the mask that lies in the span's zone, at a stage's own rate."""
         assert self.mask is not None
         low, high = sorted(self.home(np.array([0, NYQUIST]), stride).tolist())
+        origin = float(self.home(np.zeros(1), stride)[0])
+
+        def to_own_rate(frequencies: Floats) -> Floats:
+            return (frequencies - origin) * (stride if origin == low else -stride)
+
         bands = []
         for band in self.mask.bands:
             own = self.own_edges((max(band.low, low), min(band.high, high)), stride)
-            bands.append(Band(round(own[0], 14), round(own[1], 14), band.gain, band.deviation))
+            moved = band.moved(to_own_rate) if isinstance(band, ShapedBand) else band
+            bands.append(replace(moved, low=round(own[0], 14), high=round(own[1], 14)))
         return replace(self.mask, bands=tuple(sorted(bands, key=lambda band: band.low)))
 
     def typical_gain(self, frequencies: Floats) -> Floats:
@@ -141,18 +148,18 @@ def chain_goals(
         return []
     gain = target.top_band.gain
     bands = tuple(
-        Band(band.low, band.high, band.gain / gain, _less_rounding(band.deviation / gain))
+        replace(band, gain=band.gain / gain, deviation=_less_rounding(band.deviation / gain))
         for band in target.bands
     )
-    mask = replace(target, bands=bands)
-    spur = min(band.deviation for band in bands if not band.gain) if is_round_trip else math.inf
+    mask = Mask(bands, target.linear_phase)
+    spur = spur_limit(mask) if is_round_trip else math.inf
     goals = [_of_mask(mask, gain, spur)]
-    if with_complement:
+    if with_complement and mask.is_flat:
         # Only a linear phase lets the chain's output cancel the input.
         # What the chain lets through in its stopband comes back as spurs too.
         opposite = Mask(
             tuple(
-                Band(band.low, band.high, 1 - band.gain, min(band.deviation, spur))
+                Band(band.low, band.high, 1 - band.gain, min(band.least_deviation, spur))
                 if band.gain == 1
                 else replace(band, gain=1 - band.gain)
                 for band in bands
@@ -170,22 +177,17 @@ def _less_rounding(deviation: float) -> float:
 def _of_mask(mask: Mask, gain: float, spur: float) -> ChainGoal:
     first, last = mask.bands[0], mask.bands[-1]
     passing = [band for band in mask.bands if band.gain]
-    top = mask.top_band
 
     def corridor(frequencies: Floats) -> Corridor:
-        high = np.full(len(frequencies), float(top.gain))
-        low, allowed = -high, np.full(len(frequencies), top.deviation)
-        for band in mask.bands:
-            # An edge that has been to another rate and back has lost its last digits.
-            inside = (band.low - 1e-14 <= frequencies) & (frequencies <= band.high + 1e-14)
-            low[inside], high[inside], allowed[inside] = band.gain, band.gain, band.deviation
-        return Corridor(frequencies, low, high, allowed)
+        # An edge that has been to another rate and back has lost its last digits.
+        gains, allowed, is_ceiling = mask.limits(frequencies, slack=1e-14)
+        return Corridor(frequencies, np.where(is_ceiling, -gains, gains), gains, allowed)
 
     return ChainGoal(
         span=(0 if first.gain else first.high, NYQUIST if last.gain else last.low),
         passband=(passing[0].low, passing[-1].high),
         deviation=min(band.deviation for band in passing),
-        floor=min(band.deviation for band in mask.bands if not band.gain),
+        floor=min(band.least_deviation for band in mask.bands if not band.gain),
         spur=spur,
         gain=gain,
         length=estimate_length(mask),

@@ -101,7 +101,7 @@ def sharp_steps(goal: ChainGoal, up: int, down: int, stride: int) -> Iterator[St
     if goal.mask is None or goal.mask.kind == "multiband" or up > 1:
         return
     mask = goal.own_mask(stride)
-    if len(mask.bands) == 2 and down <= 2:
+    if len(mask.bands) == 2 and down <= 2 and mask.is_flat:
         edge = max(mask.bands[0].high, NYQUIST - mask.bands[1].low)
         if edge < NYQUIST / 2:
             deviation = min(goal.floor, goal.deviation / 2)
@@ -113,7 +113,8 @@ def sharp_steps(goal: ChainGoal, up: int, down: int, stride: int) -> Iterator[St
     if not mask.linear_phase and down == 1:
         yield step(StepKind.IIR, 1.3 * order)
     if length >= _SHORTEST_WITH_POLES:
-        yield step(StepKind.CASCADE, 1.3 * order)
+        if mask.is_flat:
+            yield step(StepKind.CASCADE, 1.3 * order)
         if mask.linear_phase and down <= MAX_STEPS:
             yield step(StepKind.TIIR, order)
 

@@ -288,7 +288,7 @@ def elliptic_filter(step: Step, goal: ChainGoal, deviation: float) -> StageFilte
     DesignError
         If the order would be too high.
     """
-    mask = goal.own_mask(step.stride)
+    mask = goal.own_mask(step.stride).levelled()
     bands = (replace(b, deviation=deviation if b.gain else 0.9 * b.deviation) for b in mask.bands)
     mask = replace(mask, bands=tuple(bands))
     if step.kind is StepKind.IIR:
