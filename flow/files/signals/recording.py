@@ -237,14 +237,14 @@ def _parsed(path: Path, text: str | None) -> Metadata:
         raise BadInputError(f"{path}: this is not JSON ({error}); mend the metadata") from None
     if not isinstance(metadata, dict) or not isinstance(metadata.get("global"), dict):
         raise BadInputError(f'{path}: this is not SigMF metadata, which has an object "global"')
-    _check_counts(path, "global", metadata["global"])
+    _tidy(path, "global", metadata["global"])
     for name in _LISTS:
         items = metadata.get(name) or []
         if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
             raise BadInputError(f"{path}: {name} must be a list of objects")
         for number, item in enumerate(items):
+            _tidy(path, f"{name}[{number}]", item)
             item.setdefault(_START, 0)
-            _check_counts(path, f"{name}[{number}]", item)
         metadata[name] = sorted(items, key=lambda item: item[_START])
     rate = metadata["global"].get(_RATE)
     if rate is not None and not (type(rate) in (int, float) and 0 < rate < 1e15):
@@ -252,7 +252,10 @@ def _parsed(path: Path, text: str | None) -> Metadata:
     return metadata
 
 
-def _check_counts(path: Path, place: str, fields: Metadata) -> None:
+def _tidy(path: Path, place: str, fields: Metadata) -> None:
+    """Drop the fields that are null, and make integers of those that count."""
+    for key in [key for key, value in fields.items() if value is None]:
+        del fields[key]
     for key in _COUNTS:
         value = fields.get(key, 0)
         if not (type(value) in (int, float) and 0 <= value < 2**63 and value % 1 == 0):

@@ -47,7 +47,7 @@ def save_recording(samples=PAIRS, captures=(), annotations=(), **fields):
     known = {"datatype": "ci16_le", "version": "1.0.0", "sample_rate": 1e6} | fields
     parts = {"global": [known], "captures": captures, "annotations": annotations}
     named = {
-        part: [{f"core:{k}": v for k, v in item.items() if v is not None} for item in items]
+        part: [{f"core:{k}": v for k, v in item.items()} for item in items]
         for part, items in parts.items()
     }
     Path("in.sigmf-meta").write_text(json.dumps(named | {"global": named["global"][0]}))
@@ -180,7 +180,7 @@ def test_a_recording_may_lie_inside_another_file():
 
 
 def test_the_flag_gives_the_type_that_the_metadata_lack():
-    save_recording(datatype=None)
+    save_recording(datatype=None, sample_rate=None, offset=None)
     assert words("in.sigmf-meta", sample_type="ci16") == PAIRS.tolist()
 
 
