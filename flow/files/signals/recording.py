@@ -304,7 +304,7 @@ def _in_archive(path: Path) -> tuple[Metadata, range]:
         cause = str(e).partition("\n")[0][:120].rstrip(".!")
         raise BadInputError(
             f"{path}: the SigMF archive cannot be read ({cause}); unpack it with tar, and name its "
-            f"{_META} file"
+            f"{_META} file, with --type if that does not say what the samples are"
         ) from None
     start = recording.data_offset
     return _parsed(path, recording.dumps()), range(start, start + recording.data_size_bytes)

@@ -156,8 +156,8 @@ def open_signal(
     check_bits(path, bits, 64)
     start, suffix = read_bytes(path, 4096), path.suffix.lower()
     is_npy, is_wav = start.startswith(NPY_MAGIC), start.startswith(WAV_MAGICS) or suffix == ".wav"
-    if sample_type and (is_npy or is_wav):
-        raise BadInputError(f"{path}: its header says what its samples are; leave --type out")
+    if sample_type and (is_npy or is_wav or suffix in TEXT_SUFFIXES):
+        raise BadInputError(f"{path}: this is no raw recording; leave --type out")
     signal: Signal
     if is_npy:
         signal = _NpySignal(path, bits, coding)
