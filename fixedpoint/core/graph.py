@@ -10,6 +10,7 @@ Every signal is zero before n = 0.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -265,16 +266,14 @@ class Graph:
             For each of its results in turn from tick 0, until they repeat, the positions in
             `node.terms` of the terms that count. There is one list unless the sum interpolates.
         """
-        cycle = math.lcm(node.stride, *{self.strides[term.tap.source] for term in node.terms})
-        if cycle == node.stride:
-            return [list(range(len(node.terms)))]
-        found: dict[int, list[int]] = {tick: [] for tick in range(0, cycle, node.stride)}
+        branches: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         for position, term in enumerate(node.terms):
             stride = self.strides[term.tap.source]
-            for tick in range(term.tap.delay % stride, cycle, stride):
-                if tick in found:
-                    found[tick].append(position)
-        return list(found.values())
+            branches[stride][term.tap.delay % stride].append(position)
+        return [
+            [position for stride, own in branches.items() for position in own[tick % stride]]
+            for tick in range(0, math.lcm(node.stride, *branches), node.stride)
+        ]
 
     def accumulator(self, node: Sum) -> Format:
         """Find the format of a sum before its rounding.

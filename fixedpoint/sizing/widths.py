@@ -11,6 +11,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cache
 
 from ...design.core.bisection import loosest
 from ...design.core.errors import BadInputError, DesignError
@@ -18,11 +19,12 @@ from ..analysis.bound import node_errors, output_errors, signal_peaks
 from ..analysis.gains import Gains
 from ..core.cost import multiplier_turns
 from ..core.graph import INPUT, OUTPUT, Graph, Node, Refresh, Sum, Term, delay_depths
-from ..core.numbers import Constant, Format, InputFormat, Rounding, tiles
+from ..core.numbers import Constant, Format, InputFormat, Rounding
 from ..core.options import MAX_WORD_BITS, Precision
 from ..lowering.cic import CicStage
 from ..lowering.mode import Mode
 from ..lowering.stages import stage_nodes
+from .products import ProductChoices, full_ports
 
 TILE_SHARE = 0.85
 """Of the error budget, what may go to saving multipliers; saving memory gets the rest."""
@@ -61,18 +63,6 @@ class Sizing:
         return math.fsum(self.shares.values())
 
 
-@dataclass(frozen=True)
-class _Reader:
-    """A product whose operand, and for a tail constant also whose constant, can be narrowed."""
-
-    node: str
-    position: int
-    term: Term
-    weight: float
-    period: float  # input samples from one use to the next
-    constants: list[tuple[Constant, float]]  # each choice with its distance from the ideal
-
-
 def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
     """Find the cheapest widths for which the bound stays within a budget.
 
@@ -98,9 +88,9 @@ def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
     BadInputError
         If a pinned signal does not exist.
     """
-    sizer, ports = _Sizer(gains, precision), precision.multiplier_ports
+    size, ports = cache(_Sizer(gains, precision).size), precision.multiplier_ports
     # With all words as long as they may be, what remains is the output's own rounding and the pins.
-    least = sizer.size(_FREE, _FREE).bound
+    least = size(_FREE, _FREE).bound
     if least > budget:
         if not precision.is_pinned:
             raise DesignError(
@@ -110,22 +100,17 @@ def choose_widths(gains: Gains, precision: Precision, budget: float) -> Sizing:
     # First the dearest price of a tile that the bound allows, while bits cost nothing.
     for_tiles = least + TILE_SHARE * (budget - least)
     top = math.log2(budget) + 8
-    tile_price = loosest(lambda p: sizer.size(p, _FREE).bound <= for_tiles, -30, top, within=0.1)
+    tile_price = loosest(lambda p: size(p, _FREE).bound <= for_tiles, -30, top, within=0.1)
     tile_price = _FREE if tile_price is None else tile_price
-    multipliers = multiplier_turns(sizer.size(tile_price, _FREE).graph, ports)
+    multipliers = multiplier_turns(size(tile_price, _FREE).graph, ports)
 
     # Then the dearest price of a bit that keeps the bound, and gives no tile back.
     def affordable(bit_price: float) -> bool:
-        sizing = sizer.size(tile_price, bit_price)
+        sizing = size(tile_price, bit_price)
         return sizing.bound <= budget and multiplier_turns(sizing.graph, ports) <= multipliers
 
     bit_price = loosest(affordable, -45, top - 8, within=0.1)
-    return sizer.size(tile_price, _FREE if bit_price is None else bit_price)
-
-
-def _full_ports(port_bits: int, below: int) -> range:
-    """The widths under `below` that just fill one or more of a multiplier's ports."""
-    return range(port_bits, below, port_bits - 1)
+    return size(tile_price, _FREE if bit_price is None else bit_price)
 
 
 class _Sizer:
@@ -160,7 +145,8 @@ class _Sizer:
             self.rounding_weight[self.owner[name]] += (
                 self.weights.get(name, 0) * self.rounding.worst
             )
-        self.readers: dict[str, list[_Reader]] = defaultdict(list)
+        # For each signal the products that read it, by their node and their position in it.
+        self.readers: dict[str, dict[tuple[str, int], ProductChoices]] = defaultdict(dict)
         for node in self.ideal.values():
             if isinstance(node, Sum):
                 self._add_readers(node)
@@ -175,14 +161,22 @@ class _Sizer:
             choices = [term.constant]
             if mode and Constant.of(-term.constant.value) in mode.tail:
                 pinned = self.precision.coefficient_bits
-                widths = [pinned] if pinned else _full_ports(self.constant_port, MAX_WORD_BITS)
+                widths = [pinned] if pinned else full_ports(self.constant_port, MAX_WORD_BITS)
                 choices = [term.constant.rounded(bits) for bits in widths]
-            constants = [(c, abs(float(c.value - term.constant.value))) for c in choices]
+            source = self.owner[term.tap.source]
+            is_pinned = bool(self.precision.data_bits or source in self.precision.signal_bits)
+            if (
+                source == INPUT
+                and choices == [term.constant]
+                and term.operand(self.precision.input).bits <= self.signal_port
+            ):
+                continue  # nothing to choose, as for all taps of most direct FIR filters
             # In a polyphase sum a term errs only in its own share of the results.
             ticks = math.lcm(node.stride, self.strides[term.tap.source])
             share, period = node.stride / ticks, ticks / self.gains.interpolation
-            reader = _Reader(node.name, position, term, weight * share, period, constants)
-            self.readers[self.owner[term.tap.source]].append(reader)
+            self.readers[source][node.name, position] = ProductChoices(
+                term, choices, weight * share, period, self.precision.multiplier_ports, is_pinned
+            )
 
     def _check_pins(self) -> None:
         names = [name for name, node in self.ideal.items() if self.owner[name] == name != OUTPUT]
@@ -259,11 +253,12 @@ class _Sizer:
                 score = bit_price * self.stored[name] * option.bits
                 if name != INPUT and (exact is None or option.fraction_bits < exact):
                     score += self.rounding_weight[name] * option.lsb
-                picks = [self._pick(r, option, tile_price, bit_price) for r in self.readers[name]]
+                picks = [
+                    own.best(option, tile_price, bit_price) for own in self.readers[name].values()
+                ]
                 offers.append((score + sum(cost for cost, _ in picks), option, picks))
             _, formats[name], picks = min(offers, key=lambda offer: offer[0])
-            for reader, (_, term) in zip(self.readers[name], picks, strict=True):
-                chosen[reader.node, reader.position] = term
+            chosen.update(zip(self.readers[name], (term for _, term in picks), strict=True))
         nodes = tuple(sized(node) for node in self.ideal.values())
         return Graph(
             nodes,
@@ -319,45 +314,11 @@ class _Sizer:
             # One more bit halves the error weight * lsb, and costs the price of its storage.
             fraction = math.log2(max(weight, 1e-300) / (bit_price * self.stored[name]))
             best = min(max(integer_bits + 1 + math.floor(fraction), 2), whole or MAX_WORD_BITS)
-            growths = {reader.term.mirror is not None for reader in self.readers[name]}
+            growths = {reader.term.mirror is not None for reader in self.readers[name].values()}
             widths = [
                 best,
-                *(w - g for g in growths for w in _full_ports(self.signal_port, best + g)),
+                *(w - g for g in growths for w in full_ports(self.signal_port, best + g)),
             ]
             if whole is not None and whole < best + 8:
                 widths.append(whole)
         return [Format(bits, bits - 1 - integer_bits) for bits in widths]
-
-    def _pick(
-        self, reader: _Reader, source: Format, tile_price: float, bit_price: float
-    ) -> tuple[float, Term]:
-        """The best operand and constant for one product, and their price."""
-        full = reader.term.operand(source)
-        pinned = (
-            self.precision.data_bits
-            or self.owner[reader.term.tap.source] in self.precision.signal_bits
-        )
-        narrower = [] if pinned else _full_ports(self.signal_port, full.bits)
-        size = abs(float(reader.term.constant)) * reader.weight
-        best = (math.inf, reader.term.constant, 0)
-        for constant, distance in reader.constants:
-            fixed = distance * reader.weight * full.limit + bit_price * constant.bits
-            per_tile = (
-                tile_price
-                * (not constant.is_free)
-                * tiles(constant.bits, self.constant_port)
-                / reader.period
-            )
-            for bits in (full.bits, *narrower):
-                dropped = full.bits - bits
-                error = math.ldexp(size * full.lsb, dropped) if dropped else 0
-                price = fixed + per_tile * tiles(bits, self.signal_port) + error
-                if price < best[0]:
-                    best = (price, constant, dropped)
-            # A longer constant could not save the error that its bits would cost.
-            if distance * reader.weight * full.limit < bit_price:
-                break
-        price, constant, dropped = best
-        if not dropped and constant is reader.term.constant:
-            return price, reader.term
-        return price, replace(reader.term, constant=constant, dropped=dropped)

@@ -12,6 +12,9 @@ from .ports import Words, input_values
 InnerPath = tuple[Floats, int, Floats]
 """Where the rate drops inside: the response before the drop, its factor, and the response after."""
 
+_FFT_TAPS = 30
+"""An FFT costs about this many taps for every sample, also those that are then thrown away."""
+
 
 def ideal_output(
     graph: Graph, impulse: Floats, words: Words, inner: InnerPath | None = None
@@ -49,8 +52,13 @@ def ideal_output(
 
 
 def _resampled(values: Floats, impulse: Floats, up: int, down: int) -> Floats:
-    """The first ceil(n up / down) samples of `scipy.signal.upfirdn`, by one FFT for each branch."""
-    output = np.zeros((-(-len(values) * up // down), *values.shape[1:]))
+    """The first ceil(n up / down) samples of `scipy.signal.upfirdn`."""
+    count = -(-len(values) * up // down)
+    if count and min(up, down) > 1 and len(impulse) < _FFT_TAPS * up * down:
+        return np.asarray(
+            scipy.signal.upfirdn(np.pad(impulse, (0, up)), values, up, down, 0)[:count]
+        )
+    output = np.zeros((count, *values.shape[1:]))
     for first in range(min(up, len(output))):
         # Outputs `up` apart share a polyphase branch, and lie `down` inputs apart.
         newest, branch = divmod(first * down, up)
