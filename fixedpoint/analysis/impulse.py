@@ -85,7 +85,8 @@ def exact_impulses(gains: Gains, tail_allowed: float) -> Impulses:
 
 def _wide_responses(gains: Gains, start: str) -> dict[str, fmpz_poly]:
     """From `start` to the output and into any sampler, but not through it, times 2^PRECISION."""
-    responses, ends = {start: fmpz_poly([_ONE])}, {}
+    responses = {start: fmpz_poly([_ONE])}
+    ends: dict[str, fmpz_poly] = {}
     last_readers = {tap.source: stage for stage in gains.stages for tap in stage_taps(stage)}
     for stage in gains.stages[gains.index[start] :]:
         total, kernels = fmpz_poly(), _kernels(stage)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from itertools import pairwise
 
 from ...design.core.errors import BadInputError
 from ...design.core.network import (
@@ -118,7 +117,7 @@ class _Draft:
 
     def _series(self, parts: tuple[Network, ...], source: Tap) -> _Mix:
         mix: _Mix = [(1, source)]
-        for before, part in pairwise((None, *parts)):
+        for before, part in zip((None, *parts), parts, strict=False):
             if not mix:
                 break
             if isinstance(part, Downsample):

@@ -12,7 +12,7 @@ from ...design.core.mask import Mask
 from ...design.core.spectrum import grid_size, response_grid
 from ...design.core.spurs import largest_spur
 from ...design.structures.multistage import estimated_tiles
-from ...fixedpoint.analysis.gains import worst_gain
+from ...fixedpoint.analysis.branches import worst_gain
 from ...fixedpoint.noise import predicted_noise_lsb
 from ...hdl.export.verilog import Verilog
 from ..search.candidate import Candidate

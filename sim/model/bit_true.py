@@ -58,7 +58,7 @@ class Model:
         self._samples_done = 0
 
     @overload
-    def run(self, samples: NDArray[np.complexfloating]) -> NDArray[np.complex128]: ...  # type: ignore[overload-overlap]
+    def run(self, samples: NDArray[np.complexfloating]) -> NDArray[np.complex128]: ...
     @overload
     def run(self, samples: ArrayLike) -> Words: ...
     @overload

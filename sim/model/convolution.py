@@ -39,7 +39,7 @@ def ideal_output(
         ceil(nL/M) unrounded outputs, in output LSBs.
     """
     top = 2.0 ** (graph.output_bits - 1)
-    values = input_values(graph, words) * (graph.input.lsb / graph.output.lsb)
+    values = input_values(graph, words).astype(np.float64) * (graph.input.lsb / graph.output.lsb)
     output = _resampled(values, impulse, graph.interpolation, graph.decimation)
     if inner is not None:
         down, period, up = inner

@@ -8,8 +8,9 @@ from graphs import exact_run, port_values, random_port_words, random_rate_quanti
 from promise import assert_meets_mask
 from scipy import signal
 
-from fewtaps.design import Mask
+from fewtaps.design import Design, DesignError, Mask, Match
 from fewtaps.design.core.arrays import overlay
+from fewtaps.design.core.network import Downsample, Fir, Series
 from fewtaps.design.structures.multistage import ChainRequest, conventional_chains
 from fewtaps.fixedpoint import Precision, confirmed, quantize
 from fewtaps.fixedpoint.noise import predicted_noise_lsb
@@ -104,3 +105,12 @@ def test_a_designed_chain_meets_its_mask_and_its_noise_is_as_predicted(ratio, mu
     words = np.random.default_rng(0).normal(0, 2**15 / 8, 40_000).round().astype(int)
     errors = Model(found.graph).run(words) - promised(found, words)
     assert abs(20 * np.log10(predicted_noise_lsb(found) / np.sqrt(np.mean(errors**2)))) < 1
+
+
+def test_a_response_within_its_target_is_still_refused_for_its_spurs():
+    # Dropping every second sample leaves half the input, and an image that is just as large.
+    network = Series((Downsample(2), Fir([1])))
+    quantized = quantize(Design("test", "", network, 0), None, Precision())
+    assert confirmed(quantized, Match(np.array([0.5]), 0, tolerance=0.6)) is quantized
+    with pytest.raises(DesignError):
+        confirmed(quantized, Match(np.array([0.5]), 0, tolerance=0.4))
