@@ -81,6 +81,8 @@ class ChipFamily:
     cells : dict
         For the start of a Yosys cell's name, the resource that the cell takes and how much of it.
         The longest start that fits counts.
+    shares_resets : bool
+        Whether all flip-flops along a stretch of carry chain must have the same reset.
     route : OpenToolchain or None
         None where only the vendor's tools can place and route.
     """
@@ -96,6 +98,7 @@ class ChipFamily:
     capacity: dict[str, int]
     cells: dict[str, tuple[str, int]]
     most_small_bits: float = math.inf
+    shares_resets: bool = False
     route: OpenToolchain | None = None
 
     @property
@@ -115,6 +118,7 @@ ICE40 = ChipFamily(
     ram_shapes=((2, 2048), (4, 1024), (8, 512), (16, 256)),
     lut_rams=(),
     most_small_bits=64,
+    shares_resets=True,
     typical_chip="iCE40UP5K",
     capacity={"luts": 5280, "ffs": 5280, "dsps": 8, "brams": 30},
     cells={

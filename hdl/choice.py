@@ -13,7 +13,7 @@ from ..fixedpoint.core.graph import Graph
 from .common.core import Core
 from .folded.fir_core import FirCore
 from .folded.programmed_core import ProgrammedCore
-from .folded.schedule.plan import best_plan
+from .folded.schedule.planner import best_plan
 from .folded.schedule.taps import tap_plan
 from .folded.unit import unit_latencies
 from .options import Hardware

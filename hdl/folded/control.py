@@ -20,8 +20,12 @@ from ..common.counters import Gate, counter
 from .parts.intake import FrameIntake
 from .parts.program_rom import Field, ProgramRom
 from .parts.sequencer import Sequencer
-from .parts.words import selected
+from .parts.words import chain_code, chained, selected
 from .schedule.arrivals import Arrivals
+
+_WIDE_BITS = 12
+_CHAINED_OPTIONS = range(4, 7)
+"""A chain of multiplexers pays for its longer code on words this wide. A longer one is slow."""
 
 
 class Control:
@@ -37,13 +41,14 @@ class Control:
     Attributes
     ----------
     intake : FrameIntake
+    chip : ChipFamily
     start : Signal
         A frame starts after this clock.
     """
 
     def __init__(self, core: Core, arrivals: Arrivals, chip: ChipFamily) -> None:
         self.m: Module = core.m
-        self.arrivals, self._chip, self._room = arrivals, chip, core.room
+        self.arrivals, self.chip, self._room = arrivals, chip, core.room
         self.m.submodules.intake = self.intake = FrameIntake(len(core.i.payload), arrivals)
         wiring.connect(self.m, wiring.flipped(core.i), self.intake.i)
         self.start, self._turn = Signal(name="start"), Signal(name="turn")
@@ -84,8 +89,13 @@ class Control:
                 options.append(value)
         if len(options) == 1:
             return options[0]
-        index = Signal(range(len(options)), name=f"{name}_choice")
         choices = {clock: places[id(value)] for clock, value in values.items()}
+        is_wide = default is None and min(map(len, options)) >= _WIDE_BITS
+        if is_wide and self.chip.lut_inputs == 4 and len(options) in _CHAINED_OPTIONS:
+            code = Signal(chain_code(len(options) - 1).bit_length(), name=f"{name}_choice")
+            self.drive(code, code.name, {clock: chain_code(k) for clock, k in choices.items()})
+            return chained(code, options)
+        index = Signal(range(len(options)), name=f"{name}_choice")
         self.drive(index, index.name, choices, None if default is None else 0)
         return selected(index, options)
 
@@ -178,7 +188,7 @@ class Control:
         m, period = self.m, self.arrivals.period
         m.submodules.sequencer = sequencer = Sequencer(period, len(self._valid))
         fields = [field for field, _ in self._fields]
-        m.submodules.program = program = ProgramRom(fields, period, self._chip, spare_blocks)
+        m.submodules.program = program = ProgramRom(fields, period, self.chip, spare_blocks)
         m.d.comb += [
             sequencer.request.eq(self.intake.has_frame & self._room),
             self.start.eq(sequencer.start),

@@ -62,7 +62,9 @@ class FirCore(Core):
         }
         for memory in plan.memories:
             reads = {FIRST_ROW_CLOCK - 1 + row: offset for row, offset in memory.reads.items()}
-            passed_on = Cat(samples[feeder] for feeder in memory.feeders)
+            passed_on = Cat(
+                self._held(samples[feeder], memory.held.get(feeder)) for feeder in memory.feeders
+            )
             writes = {FIRST_ROW_CLOCK + row: (at, passed_on) for row, at in memory.writes.items()}
             name = f"{_segment_name(memory.segments[0])}_ram"
             data = memories.ram(name, memory.plan, reads, writes or None, counts_words=True)
@@ -70,6 +72,16 @@ class FirCore(Core):
                 word = data[place * bits : (place + 1) * bits]
                 self.m.d.sync += samples[segment].eq(Mux(memories.clearing, 0, word))
         return samples
+
+    def _held(self, sample: Signal, place: int | None) -> Signal:
+        """The sample as it was in the row at `place`, or with None as it is."""
+        if place is None:
+            return sample
+        held = Signal.like(sample, name=f"{sample.name}_held", reset_less=True)
+        load = Signal(name=f"{held.name}_load")
+        self._control.drive(load, load.name, {FIRST_ROW_CLOCK + place: 1}, 0)
+        self.m.d.sync += held.eq(Mux(self._memories.clearing, 0, Mux(load, sample, held)))
+        return held
 
     def _product(
         self, number: int, plan: MultiplierPlan, samples: dict[Segment, Signal]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from amaranth.hdl import Mux, Signal, Value
+from amaranth.hdl import Cat, Mux, Signal, Value
 
 from .control import Control, stepped
 from .parts.memory import RingAddress, Sweep, SweptRam
@@ -43,6 +43,7 @@ class Memories:
         writes: Mapping[int, tuple[int, Value]] | None,
         *,
         counts_words: bool,
+        shared_bits: int | None = None,
         is_registered: bool = True,
     ) -> Value:
         """Build one RAM.
@@ -58,6 +59,8 @@ class Memories:
         counts_words : bool
             Whether a ring's base is the place of the frame's newest input word. Otherwise it
             moves on by one each frame.
+        shared_bits : int, optional
+            How many top bits depend on which word is written. The others are the widest word's.
         is_registered : bool
             Whether the word that is read passes a register, as it must in a block RAM.
 
@@ -84,9 +87,12 @@ class Memories:
 
         early = {clock - ram.write_lead: offset for clock, (offset, _) in writes.items()}
         self._address(ram.write_address, f"{name}_write", plan.depth, base, early)
-        sources = {id(word): top_aligned(word, plan.bits) for _, word in writes.values()}
+        upper = shared_bits or plan.bits
+        widest = max((word for _, word in writes.values()), key=len)
+        sources = {id(word): top_aligned(word, upper) for _, word in writes.values()}
         words = {clock: sources[id(word)] for clock, (_, word) in writes.items()}
-        m.d.comb += ram.write_data.eq(control.choose(f"{name}_source", words))
+        lower = top_aligned(widest, plan.bits)[: plan.bits - upper]
+        m.d.comb += ram.write_data.eq(Cat(lower, control.choose(f"{name}_source", words)))
         m.d.comb += ram.write_enable.eq(control.strobe(f"{name}_enable", early))
         return ram.read_data
 

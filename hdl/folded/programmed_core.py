@@ -13,6 +13,7 @@ from ..common.counters import Gate
 from .control import Control
 from .memories import Memories
 from .parts.words import field, top_aligned
+from .schedule.microcode import BitWindow
 from .schedule.plan import Plan
 from .schedule.timetable import (
     MIRROR,
@@ -49,14 +50,22 @@ class ProgrammedCore(Core):
             self._accesses[access.port].append(access)
 
         units = [Unit(control, f"unit{k}", code, plan.finish) for k, code in enumerate(plan.units)]
-        self._results = {number: unit.result for number, unit in enumerate(units)}
+        # What can be written, by the keys of `Plan.source_of`.
+        self._sources: dict[tuple[int, BitWindow | None], Value] = {}
+        for number, unit in enumerate(units):
+            self._sources[number, None] = unit.result
+            if own := plan.slices_of(number):
+                slices = {plan.traffic.writes[name][1]: piece for name, piece in own.items()}
+                self._sources |= {(number, w): word for w, word in unit.slicer(slices).items()}
         words = {port: self._word(port) for port in plan.memories}
-        self._results |= {port.unit: word for port, word in words.items() if port.role == RELAY}
+        self._sources |= {(p.unit, None): word for p, word in words.items() if p.role == RELAY}
         for port, word in words.items():
             self._read_port(port, word)
         for number, unit in enumerate(units):
-            own = {port.role: word for port, word in words.items() if port.unit == number}
-            unit.connect(own, self._memories.clearing)
+            roles = {port.role: word for port, word in words.items() if port.unit == number}
+            if plan.units[number].fetches:
+                roles[MIRROR] = self._fetched(number, roles[OPERAND])
+            unit.connect(roles, self._memories.clearing)
         first, last = self._outputs(graph)
         control.finish(plan.spare_blocks)
 
@@ -87,14 +96,17 @@ class ProgrammedCore(Core):
             }
             writes = None
             if INPUT not in memory.offsets:
-                writers = {plan.traffic.writes[s]: offset for s, offset in memory.offsets.items()}
-                writes = {c: (offset, self._results[unit]) for (unit, c), offset in writers.items()}
+                writes = {
+                    plan.traffic.writes[signal][1]: (offset, self._sources[plan.source_of(signal)])
+                    for signal, offset in memory.offsets.items()
+                }
             data = self._memories.ram(
                 f"{name}_ram{number}",
                 memory,
                 reads,
                 writes,
                 counts_words=writes is None,
+                shared_bits=plan.shared_bits(memory),
                 is_registered=latency > 0,
             )
             sources |= dict.fromkeys(reads, top_aligned(data, len(word)))
@@ -116,6 +128,19 @@ class ProgrammedCore(Core):
         singles = {access.clock - 1: access.clock not in paired for access in products}
         self._control.drive(is_single, is_single.name, singles)
         return is_single
+
+    def _fetched(self, unit: int, operand: Value) -> Signal:
+        """The word that the operand's port gave a clock ago if that was a mirror, or else zero."""
+        plan, name = self._plan, _port_name(ReadPort(unit, MIRROR))
+        bits = max(plan.widths[read.signal] for read in plan.units[unit].fetches)
+        accesses = self._accesses[ReadPort(unit, OPERAND)]
+        fetches = {access.clock for access in accesses if access.is_fetch}
+        is_single = Signal(name=f"{name}_unused")
+        singles = {a.clock - 1: a.clock - 1 not in fetches for a in accesses if not a.is_fetch}
+        self._control.drive(is_single, is_single.name, singles)
+        mirror = Signal(bits, name=name, reset_less=True)
+        self.m.d.sync += mirror.eq(Mux(is_single, 0, top_aligned(operand, bits)))
+        return mirror
 
     def _outputs(self, graph: Graph) -> tuple[int, int]:
         """Give the outputs in their order. Returns the clocks of the first and of the last."""
@@ -143,7 +168,7 @@ class ProgrammedCore(Core):
     def _held(self, output: str, until: int) -> Value:
         """An output, through as many registers as keep it up to a clock of its frame."""
         number, written = self._plan.traffic.writes[output]
-        result, bits = self._results[number], len(self.o.payload)
+        result, bits = self._sources[number, None], len(self.o.payload)
         word = field(result, len(result) - self._plan.widths[output], bits)
         for clock in range(written, until, self._plan.arrivals.period):
             held = Signal(bits, name=f"{output}_at{clock + 1}", reset_less=True)

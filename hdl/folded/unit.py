@@ -15,8 +15,9 @@ from amaranth.hdl import Value
 from ...fixedpoint.core.numbers import Rounding
 from .control import Control
 from .parts.accumulators import ProductAccumulator, Rounder, WordAccumulator
-from .parts.operand import OperandSelector, PreAdder
-from .schedule.microcode import Microcode, Routine, TileStep
+from .parts.operand import OperandSelector, PreAdder, Slicer
+from .schedule.microcode import Addition, BitWindow, Microcode, Routine, TileStep
+from .schedule.narrowing import Slice
 from .schedule.timetable import MIRROR, OPERAND, SUMMAND, Latencies
 
 
@@ -53,7 +54,8 @@ class Unit:
         self._control, self._m, self._name, self._code = control, control.m, name, code
         self._routines = {finish[routine.name]: routine for routine in code.routines}
         lsbs = [lsb - code.low for lsb in code.lsbs]
-        self._rounder = Rounder(1 - code.low, lsbs, to_even=code.rounding is Rounding.HALF_EVEN)
+        to_even, by_gates = code.rounding is Rounding.HALF_EVEN, control.chip.shares_resets
+        self._rounder = Rounder(1 - code.low, lsbs, to_even=to_even, by_gates=by_gates)
         self._m.submodules[f"{name}_rounder"] = self._rounder
         self.result = self._rounder.result
 
@@ -85,6 +87,31 @@ class Unit:
         self._drive(rounder.below, "rounds_below", below)
         self._m.d.comb += rounder.zero.eq(clearing)
 
+    def slicer(self, slices: Mapping[int, Slice]) -> dict[BitWindow, Value]:
+        """Build the part that cuts results into slices.
+
+        Parameters
+        ----------
+        slices : mapping
+            The slice that it must give in each clock.
+
+        Returns
+        -------
+        dict
+            Each window of the result.
+        """
+        windows = sorted({own.window for own in slices.values()})
+        cuts = sorted({own.cut for own in slices.values() if own.cut is not None})
+        slicer = Slicer(len(self.result), 0, windows, cuts, self._code.ports[0])
+        self._m.submodules[f"{self._name}_slicer"] = slicer
+        self._m.d.comb += slicer.word.eq(self.result)
+        places = {clock: [None, *cuts].index(own.cut) for clock, own in slices.items()}
+        self._drive(slicer.cut, "slice_cut", places)
+        loads = {finish + self._rounder.latency - 1: False for finish in self._routines}
+        holds = {clock - 1: True for clock, own in slices.items() if own.lag}
+        self._drive(self._rounder.hold, "hold_result", loads | holds)
+        return dict(zip(windows, slicer.slices, strict=True))
+
     def _drive(self, target: Value, role: str, values: Mapping[int, int]) -> None:
         self._control.drive(target, f"{self._name}_{role}", values)
 
@@ -111,7 +138,8 @@ class Unit:
             steps |= enumerate(own, first)
         tiles = {clock: step.tile for clock, step in steps.items() if step.tile}
         factors = dict.fromkeys(steps, 0) | {clock: tile.factor for clock, tile in tiles.items()}
-        self._drive(adder.factor, "factor", factors)
+        early = {clock + adder.factor_clock: factor for clock, factor in factors.items()}
+        self._drive(adder.factor, "factor", early)
         placements = {
             clock + adder.placement_clock: code.placements.index(tile.placement)
             for clock, tile in tiles.items()
@@ -152,9 +180,12 @@ class Unit:
         code = self._code
         adder = WordAccumulator(len(word), 1 - code.low, code.shifts)
         self._m.submodules[f"{self._name}_summands"] = adder
-        additions, empty, halves = {}, [], {}
+        additions: dict[int, Addition] = {}
+        empty, halves, holds = [], {}, {}
         for finish, routine in self._routines.items():
-            first = finish - adder.latency + 1 - max(len(routine.additions), 1)
+            ready = finish - routine.lead
+            holds |= {ready - 1: False} | dict.fromkeys(range(ready, finish), True)
+            first = ready - adder.latency + 1 - max(len(routine.additions), 1)
             additions |= dict(enumerate(routine.additions, first))
             empty += [first] * (not routine.additions)
             halves[first] = self._half(routine)
@@ -163,6 +194,7 @@ class Unit:
         restarts = {clock: clock in halves for clock in (*additions, *empty)}
         self._drive(adder.restart, "restart_summands", restarts)
         self._drive(adder.bias, "half", halves)
+        self._drive(adder.hold, "hold_summands", holds)
         gates = {clock: added.gate for clock, added in additions.items()}
         muting = self._control.muting(f"{self._name}_mute_summand", gates, empty)
         self._m.d.comb += [adder.word.eq(word), adder.zero.eq(muting)]

@@ -20,7 +20,8 @@ from .words import field, plus_carry, selected
 class ProductAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     """Multiplies, and sums the tiles of wide products from the lowest column up.
 
-        clock 0   operand, factor
+        clock -1  factor, which has a register beside the DSP block, however far off its ROM is
+        clock 0   operand
         clock 1   placement
         clock 2   restart, advance
         clock 3   total
@@ -48,7 +49,7 @@ class ProductAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is
     total : Out(1 - low)
     """
 
-    placement_clock, control_clock, latency = 1, 2, 3
+    factor_clock, placement_clock, control_clock, latency = -1, 1, 2, 3
 
     def __init__(
         self, ports: tuple[int, int], placements: Sequence[int], bits: int, low: int
@@ -69,7 +70,8 @@ class ProductAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is
         m = Module()
         bottom, step = self._placements[0], len(self.operand) - 1
         product = product_register(len(self.operand) + len(self.factor), "product")
-        m.d.sync += product.eq(self.operand * self.factor)
+        factor = Signal.like(self.factor, name="near_factor", reset_less=True)
+        m.d.sync += [factor.eq(self.factor), product.eq(self.operand * factor)]
         placed = Signal(self._bits, name="placed", reset_less=True)
         options = [field(product, bottom - at, self._bits) for at in self._placements]
         m.d.sync += placed.eq(selected(self.placement, options))
@@ -98,7 +100,7 @@ def product_register(bits: int, name: str) -> Signal:
 
 
 class WordAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
-    """Sums whole words, one a clock. All inputs go together, and `total` is two clocks later.
+    """Sums whole words, one a clock. `total` comes two clocks after the last word and its controls.
 
     The total has a register of its own. That frees the accumulator to be set for the next sum
     while the last word of this one is added, so that no multiplexer stands before its adder.
@@ -120,6 +122,8 @@ class WordAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is un
     restart : In(1)
         The word is the first of a sum that starts from `bias`.
     bias : In(bits)
+    hold : In(1)
+        The total stays as it is in the next clock, while the next sum is already being added.
     total : Out(bits)
     """
 
@@ -134,6 +138,7 @@ class WordAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is un
                 "zero": In(1),
                 "restart": In(1),
                 "bias": In(bits),
+                "hold": In(1),
                 "total": Out(bits),
             }
         )
@@ -153,7 +158,9 @@ class WordAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is un
         finished = Signal(bits, name="finished", reset_less=True)
         following = Signal(bits, name="following")
         m.d.comb += following.eq(plus_carry(running, addend[:bits], addend[bits]))
-        m.d.sync += [running.eq(Mux(self.restart, self.bias, following)), finished.eq(following)]
+        m.d.sync += running.eq(Mux(self.restart, self.bias, following))
+        with m.If(~self.hold):
+            m.d.sync += finished.eq(following)
         m.d.comb += self.total.eq(finished)
         return m
 
@@ -168,27 +175,35 @@ class Rounder(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         The indices at which a rounded result can have its LSB, the lowest first.
     to_even : bool
         Whether it rounds ties to even, which takes a clock more.
+    by_gates : bool
+        Whether gates clear the low bits, and not the flip-flops' resets. That suits a chip on which
+        flip-flops with different resets cannot stand along one carry chain.
 
     Members
     -------
     first, second : In(bits)
     below : In
         Bit k says that the result's LSB is at `lsbs[k]` or higher. All zero for an exact result.
-        This and `zero` come `latency` - 1 clocks after the totals.
+        This, `hold` and `zero` come `latency` - 1 clocks after the totals.
+    hold : In(1)
+        The result stays as it is.
     zero : In(1)
         The result is zero, as it must be while memories are cleared.
     result : Out(bits)
         `latency` clocks after the totals.
     """
 
-    def __init__(self, bits: int, lsbs: Sequence[int], *, to_even: bool) -> None:
-        self._lsbs, self._to_even = lsbs, to_even
+    def __init__(
+        self, bits: int, lsbs: Sequence[int], *, to_even: bool, by_gates: bool = False
+    ) -> None:
+        self._lsbs, self._to_even, self._by_gates = lsbs, to_even, by_gates
         self.latency = self.latency_of(to_even=to_even)
         super().__init__(
             {
                 "first": In(bits),
                 "second": In(bits),
                 "below": In(max(len(lsbs), 1)),
+                "hold": In(1),
                 "zero": In(1),
                 "result": Out(bits),
             }
@@ -211,8 +226,11 @@ class Rounder(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
             if self._to_even and k:
                 is_tie = is_dropped[k - 1] & ~total[:low].any()
                 kept = Cat(kept[0] & ~is_tie, kept[1:])
-            # Each stretch of bits is cleared by its flip-flops' own reset, which takes no LUTs.
             stretch = Signal(high - low, name=f"bits_from{low}", reset_less=True)
-            m.d.sync += stretch.eq(Mux(self.zero | is_dropped[k], 0, kept))
+            if self._by_gates:
+                kept, is_cleared = kept & (~is_dropped[k]).replicate(len(kept)), self.zero
+            else:
+                is_cleared = self.zero | is_dropped[k] & ~self.hold
+            m.d.sync += stretch.eq(Mux(is_cleared, 0, Mux(self.hold, stretch, kept)))
             m.d.comb += self.result[low:high].eq(stretch)
         return m

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth.hdl import Cat, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -53,8 +53,8 @@ class PreAdder(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         return m
 
 
-class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
-    """One window of a word, perhaps rounded to odd first, one clock later.
+class Slicer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+    """Every window of a word, which is perhaps rounded to odd first. It has no register.
 
     Parameters
     ----------
@@ -70,10 +70,65 @@ class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is un
     Members
     -------
     word : In(word_bits)
-    window : In
-        An index into `windows`.
     cut : In
         0 for none, or else one more than an index into `cuts`.
+    slices : Out(port_bits).array
+        One for each window.
+    """
+
+    def __init__(
+        self,
+        word_bits: int,
+        top: int,
+        windows: Sequence[BitWindow],
+        cuts: Sequence[int],
+        port_bits: int,
+    ) -> None:
+        self._low, self._windows, self._cuts = top + 1 - word_bits, windows, cuts
+        super().__init__(
+            {
+                "word": In(word_bits),
+                "cut": In(range(max(len(cuts) + 1, 2))),
+                "slices": Out(port_bits).array(len(windows)),
+            }
+        )
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        bits: list[Value] = list(self.word)
+        for number, cut in enumerate(self._cuts, 1):
+            # Below its window nothing is read, so the bits there need not be cleared.
+            lowest = min(
+                w.low for w in self._windows if cut - len(self.slices[0]) + 1 < w.low <= cut
+            )
+            place, is_cut = cut - self._low, self.cut == number
+            for below in range(max(lowest - self._low, 0), place):
+                bits[below] = bits[below] & ~is_cut
+            bits[place] = bits[place] | is_cut & self.word[:place].any()
+        word = Signal.like(self.word, name="rounded_word")
+        m.d.comb += word.eq(Cat(bits) if self._cuts else self.word)
+        for window, own in zip(self._windows, self.slices, strict=True):
+            # An unsigned window leaves the port's sign bit at zero.
+            m.d.comb += own.eq(
+                field(word, window.low - self._low, len(own) - (not window.is_signed))
+            )
+        return m
+
+
+class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
+    """One window of a word, perhaps rounded to odd first, one clock later.
+
+    Parameters
+    ----------
+    word_bits, top, windows, cuts, port_bits
+        As for `Slicer`.
+
+    Members
+    -------
+    word, cut : In
+        As for `Slicer`.
+    window : In
+        An index into `windows`.
     zero : In(1)
     operand : Out(signed(port_bits))
     """
@@ -88,7 +143,7 @@ class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is un
         cuts: Sequence[int],
         port_bits: int,
     ) -> None:
-        self._low, self._windows, self._cuts = top + 1 - word_bits, windows, cuts
+        self._slicer = Slicer(word_bits, top, windows, cuts, port_bits)
         super().__init__(
             {
                 "word": In(word_bits),
@@ -101,25 +156,9 @@ class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is un
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        bits: list[Value] = list(self.word)
-        for number, cut in enumerate(self._cuts, 1):
-            # Below its window nothing is read, so the bits there need not be cleared.
-            lowest = max(window.low for window in self._windows if window.low <= cut)
-            place, is_cut = cut - self._low, self.cut == number
-            for below in range(max(lowest - self._low, 0), place):
-                bits[below] = bits[below] & ~is_cut
-            bits[place] = bits[place] | is_cut & self.word[:place].any()
-        word = Signal.like(self.word, name="rounded_word")
-        m.d.comb += word.eq(Cat(bits) if self._cuts else self.word)
-
-        port = len(self.operand)
-        options = [
-            field(word, window.low - self._low, port)
-            if window.is_signed
-            else Cat(field(word, window.low - self._low, port - 1), Const(0, 1))
-            for window in self._windows
-        ]
+        m.submodules.slicer = slicer = self._slicer
+        m.d.comb += [slicer.word.eq(self.word), slicer.cut.eq(self.cut)]
         chunk = Signal.like(self.operand, name="chunk", reset_less=True)
-        m.d.sync += chunk.eq(Mux(self.zero, 0, selected(self.window, options)))
+        m.d.sync += chunk.eq(Mux(self.zero, 0, selected(self.window, slicer.slices)))
         m.d.comb += self.operand.eq(chunk)
         return m

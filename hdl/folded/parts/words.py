@@ -16,6 +16,30 @@ def selected(index: Value, options: Sequence[Value]) -> Value:
     return level[0]
 
 
+def chained(code: Value, options: Sequence[Value]) -> Value:
+    """The option whose `chain_code` is given, in one LUT of four inputs for each two options.
+
+    A tree takes half as many again. For any but the first pair, the first LUT passes on the code's
+    low bit, and the LUT of the pair that is meant chooses by that.
+
+    Parameters
+    ----------
+    code : Value
+    options : sequence of Value
+        Unsigned, and all of one width.
+    """
+    word = Mux(code[1], Mux(code[0], options[1], options[0]), code[0].replicate(len(options[0])))
+    for pair in range(1, (len(options) + 1) // 2):
+        even, *odd = options[2 * pair : 2 * pair + 2]
+        word = Mux(code[1 + pair], word & odd[0] | ~word & even if odd else even, word)
+    return word
+
+
+def chain_code(index: int) -> int:
+    """For `chained`: the index's low bit, and above it a bit for each pair of options."""
+    return index & 1 | 2 << index // 2
+
+
 def field(word: Value, low: int, bits: int) -> Value:
     """Some bits of a signed word, which goes on with zeros below and with its sign above.
 

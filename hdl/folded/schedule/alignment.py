@@ -16,9 +16,38 @@ from .jobs import Job
 _NEAR_BITS = 4
 """Words whose tops are this near are widened to one top, since that is cheaper than a shift."""
 
+_SPREAD = 2
+"""Words whose anchors are this near can be lined up by adding them more than once."""
 
-def loop_anchors(shape: Dependencies) -> dict[str, int]:
-    """Every job's anchor, with one in common for the states of a mode."""
+
+def anchor_choices(shape: Dependencies) -> list[dict[str, int]]:
+    """Ways to anchor every job.
+
+    Parameters
+    ----------
+    shape : Dependencies
+
+    Returns
+    -------
+    list of dict
+        In the first, each mode has its own anchor. In a second, modes that are added together
+        have theirs close, which widens some and spares their sum its shifts.
+    """
+    modes = _modes(shape)
+    tops = {name: job.result.integer_bits for name, job in shape.jobs.items()}
+    own = {name: max(tops[n] for n in names) for names in modes.subsets() for name in names}
+    common = dict(own)
+    for job in shape.jobs.values():
+        sources = {summand.read.signal for summand in job.summands} & shape.in_loop
+        top = max((common[source] for source in sources), default=0)
+        for source in sources:
+            if job.name not in shape.in_loop and 0 < top - _SPREAD - own[source] <= _NEAR_BITS:
+                common |= dict.fromkeys(modes.subset(source), top - _SPREAD)
+    return [own] if common == own else [own, common]
+
+
+def _modes(shape: Dependencies) -> DisjointSet:
+    """The states that add each other, and whose tops are near."""
     tops = {name: job.result.integer_bits for name, job in shape.jobs.items()}
     joined = DisjointSet(tops)
     for job in shape.jobs.values():
@@ -27,10 +56,7 @@ def loop_anchors(shape: Dependencies) -> dict[str, int]:
             is_feedback = job.name in shape.in_loop and source in shape.in_loop
             if is_feedback and abs(tops[source] - tops[job.name]) <= _NEAR_BITS:
                 joined.merge(job.name, source)
-    anchors = {}
-    for names in joined.subsets():
-        anchors |= dict.fromkeys(names, max(tops[name] for name in names))
-    return anchors
+    return joined
 
 
 def feed_anchors(
@@ -43,13 +69,13 @@ def feed_anchors(
     unit : list of Job
     shape : Dependencies
     anchors : dict
-        As `loop_anchors` gives them.
+        One of `anchor_choices`.
 
     Returns
     -------
     list of dict
-        New anchors for the feeds. In the first all feeds stand the same distance below their
-        loops, so that one shift serves them all. In the second they need no shift.
+        New anchors for the feeds. In the last they need no shift. In the others all stand one
+        distance below their loops, so that one shift serves them all.
     """
     own = {job.name for job in unit} & shape.in_loop
     gaps = {}
@@ -65,5 +91,6 @@ def feed_anchors(
     far = [name for name in level if gaps[name] > _NEAR_BITS]
     if not far:
         return [level]
-    shift = min(gaps[name] for name in far)
-    return [level | {name: level[name] - shift for name in far}, level]
+    most = min(gaps[name] for name in far)
+    shifts = range(most, max(most - _NEAR_BITS - 1, 0), -2)
+    return [*(level | {name: level[name] - shift for name in far} for shift in shifts), level]

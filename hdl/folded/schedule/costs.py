@@ -21,7 +21,7 @@ class MemoryPrice:
 
 def multiplexer_luts(inputs: int) -> float:
     """The LUTs for one bit of a multiplexer."""
-    return 0 if inputs < 2 else max(1, 0.7 * (inputs - 1))
+    return max(inputs - 1, 0) if inputs < 4 else 0.62 * inputs
 
 
 def block_ram_luts(chip: ChipFamily) -> float:

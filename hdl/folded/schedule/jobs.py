@@ -105,6 +105,21 @@ class Job:
         needs = (term.operand.fraction_bits - term.constant.exponent for term in terms)
         return max([self.result.fraction_bits, *needs])
 
+    def with_whole_parts_added(self) -> Job:
+        """The same sum, with a constant near 1 or 2 as a summand and a product by the rest.
+
+        The rest is shorter, and so has more freedom in where it enters the accumulator.
+        """
+        products, summands = [], [*self.summands]
+        for product in self.products:
+            whole, rest = _whole_and_rest(product.constant)
+            if whole.is_free and whole.mantissa and not (product.mirror or product.is_cut):
+                summands.append(Summand(whole, product.read, product.operand, product.gate))
+                products += [replace(product, constant=rest)] * bool(rest.mantissa)
+            else:
+                products.append(product)
+        return replace(self, products=tuple(products), summands=tuple(summands))
+
     def split(self, clocks: int, name: str) -> tuple[Job, Job] | None:
         """Cut the job in two.
 
@@ -140,6 +155,11 @@ class Job:
         if len(terms) < 2 and rest.clocks >= self.clocks:
             return None
         return Job(name, exact, products, summands, self.ports), rest
+
+
+def _whole_and_rest(constant: Constant) -> tuple[Constant, Constant]:
+    whole = round(constant.value)
+    return Constant.of(whole), Constant.of(constant.value - whole)
 
 
 def frame_jobs(

@@ -2,24 +2,20 @@
 
 A wide product is summed tile by tile, from its lowest column up. Between columns the accumulator
 *advances*: it shifts right by a chunk's width, so that its adder stays little wider than one
-tile's product. Within a column a product can enter at one of a few *placements*. Each placement
-costs a multiplexer input, so constants with bits to spare are shifted to suit those that exist.
+tile's product. Within a column a product can enter at one of a few *placements*.
 
 Positions are as in `alignment`: 0 is a word's sign bit, and the others are negative.
 """
 
 from __future__ import annotations
 
-import math
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
-from ....fixedpoint.core.numbers import Constant, Rounding
-from ....fixedpoint.core.numbers import tiles as ports_filled
+from ....fixedpoint.core.numbers import Rounding
 from ...common.counters import Gate
 from .costs import multiplexer_luts
-from .jobs import Job, Product, Read, Summand
+from .jobs import Product, Read
 
 
 @dataclass(frozen=True, order=True)
@@ -49,10 +45,14 @@ class Multiplication:
 
 @dataclass(frozen=True)
 class TileStep:
-    """A clock of the product accumulator: it may advance, and then add a tile."""
+    """A clock of the product accumulator: it may advance, and then add a tile.
+
+    A step without a tile may read the next tile's mirror, as its `fetch`.
+    """
 
     advances: bool
     tile: Multiplication | None
+    fetch: Read | None = None
 
 
 @dataclass(frozen=True, order=True)
@@ -75,7 +75,7 @@ class Addition:
 
 @dataclass(frozen=True, eq=False)
 class Routine:
-    """A job's steps and additions, which both end in its last clock.
+    """A job's steps, which end in its last clock, and its additions, which end `lead` earlier.
 
     `low` is the position of the result's LSB, and `exact_low` that of the sum's before rounding.
     """
@@ -85,6 +85,7 @@ class Routine:
     additions: tuple[Addition, ...]
     low: int
     exact_low: int
+    lead: int = 0
 
     @property
     def is_rounded(self) -> bool:
@@ -93,7 +94,7 @@ class Routine:
 
     @property
     def clocks(self) -> int:
-        """How long it keeps the unit busy."""
+        """How long it keeps the unit busy, without a lead."""
         return max(len(self.steps), len(self.additions), 1)
 
 
@@ -113,6 +114,12 @@ class Microcode:
         """How long the unit is busy in each frame."""
         return sum(routine.clocks for routine in self.routines)
 
+    @property
+    def least_clocks(self) -> int:
+        """The same, if a job's additions may borrow clocks from the job before."""
+        steps = sum(max(len(routine.steps), 1) for routine in self.routines)
+        return max(steps, sum(max(len(routine.additions), 1) for routine in self.routines))
+
     @cached_property
     def tiles(self) -> list[Multiplication]:
         """Every multiplication."""
@@ -127,6 +134,11 @@ class Microcode:
     def has_mirrors(self) -> bool:
         """Whether the unit needs a pre-adder."""
         return any(tile.product.mirror for tile in self.tiles)
+
+    @cached_property
+    def fetches(self) -> list[Read]:
+        """The mirrors that come through the operand's port. If any does, all do."""
+        return [step.fetch for routine in self.routines for step in routine.steps if step.fetch]
 
     @cached_property
     def windows(self) -> list[BitWindow]:
@@ -196,180 +208,7 @@ class Microcode:
         total: float = word_bits * (bool(self.tiles) + bool(self.additions))
         total += self.ports[0] * multiplexer_luts(len(self.windows))
         total += self.accumulator_bits * (2 + multiplexer_luts(len(self.placements)))
-        return total + word_bits * multiplexer_luts(len(self.shifts))
-
-
-def microcode_for(
-    jobs: list[Job], anchors: dict[str, int], period: int, rounding: Rounding
-) -> Microcode | None:
-    """The microcode that needs the least hardware and fits the period.
-
-    Parameters
-    ----------
-    jobs : list of Job
-        One unit's.
-    anchors : dict
-        The anchor of every signal, the input included.
-    period : int
-        The clocks that the unit has for each frame.
-    rounding : Rounding
-        The graph's.
-
-    Returns
-    -------
-    Microcode or None
-        None if the jobs take longer than the period.
-    """
-    ports = jobs[0].ports
-    operands = _Operands(jobs, anchors)
-    tops = {operands.highest_position(job) for job in jobs if job.products}
-    lowest = min((min(operands.positions(job)) for job in jobs if job.products), default=0)
-    # The lowest placement must lie at or below each job's highest tile, or the job ends on idle
-    # advances. Far below, the accumulator is only wider. At `lowest` it never advances.
-    ends = (min(tops), max(tops)) if tops else ()
-    near = {top - down for top in ends for down in range(ports[0])}
-    best: Microcode | None = None
-    for bottom in sorted({*near, lowest}):
-        steps = operands.steps(bottom)
-        for doubling in (True, False):
-            routines = tuple(_routine(job, steps[job.name], anchors, doubling) for job in jobs)
-            found = Microcode(routines, ports, rounding)
-            if found.clocks <= period and (best is None or found.luts < best.luts):
-                best = found
-    return best
-
-
-def _routine(job: Job, steps: list[TileStep], anchors: dict[str, int], doubling: bool) -> Routine:
-    """With `doubling`, twice a word is added as that word two times, which takes no shift."""
-
-    def additions(summand: Summand) -> list[Addition]:
-        anchor = anchors[summand.read.signal]
-        bits = anchor + summand.constant.exponent - anchors[job.name]
-        twice = doubling and bits == 1
-        shift = Shift(bits - twice, summand.constant.mantissa < 0)
-        low = -summand.operand.fraction_bits - anchor
-        return [Addition(summand.read, low, shift, summand.gate)] * (1 + twice)
-
-    return Routine(
-        job.name,
-        tuple(steps),
-        tuple(addition for summand in job.summands for addition in additions(summand)),
-        -job.result.fraction_bits - anchors[job.name],
-        -job.exact_fraction_bits - anchors[job.name],
-    )
-
-
-class _Operands:
-    """Cuts one unit's products into tiles."""
-
-    def __init__(self, jobs: list[Job], anchors: dict[str, int]) -> None:
-        self._jobs, self._ports = jobs, jobs[0].ports
-        self._step = self._ports[0] - 1
-        has_mirrors = any(product.mirror for job in jobs for product in job.products)
-        self._chunks: dict[int, list[Multiplication]] = {}
-        for job in jobs:
-            for product in job.products:
-                self._chunks[id(product)] = self._chunked(
-                    product, anchors[product.read.signal], anchors[job.name], has_mirrors
-                )
-
-    def _chunked(
-        self, product: Product, source: int, result: int, has_mirrors: bool
-    ) -> list[Multiplication]:
-        """The whole constant times each window, placed where its LSB falls in the result."""
-        count = product.chunk_count(self._ports[0])
-        low, own = -product.operand.fraction_bits - source, product.operand.integer_bits - source
-        # Windows that hang from a common top are shared with other signals.
-        top = next(
-            top
-            for top in (int(has_mirrors), 0, own)
-            if own <= top and top - count * self._step <= low
-        )
-        shift = source + product.constant.exponent - result
-        lows = [top - k * self._step for k in range(count, 0, -1)]
-        cut, mantissa = low if product.is_cut else None, product.constant.mantissa
-        return [
-            Multiplication(
-                product, BitWindow(start, start == lows[-1]), cut, mantissa, start + shift
-            )
-            for start in lows
-        ]
-
-    def _spare_bits(self, constant: Constant) -> int:
-        """How far a constant can move left and still fill no more ports."""
-        port = self._ports[1]
-        return ports_filled(constant.bits, port) * (port - 1) + 1 - constant.bits
-
-    def _tiles(self, product: Product, left: int) -> list[tuple[Multiplication, int, int]]:
-        """Each tile's chunk, factor and position, with the constant moved `left` bits."""
-        step, mantissa = self._ports[1] - 1, product.constant.mantissa << left
-        count = ports_filled(product.constant.bits, self._ports[1])
-        factors = [(mantissa >> k * step) % (1 << step) for k in range(count - 1)]
-        factors.append(mantissa >> (count - 1) * step)
-        return [
-            (chunk, factor, chunk.placement - left + k * step)
-            for chunk in self._chunks[id(product)]
-            for k, factor in enumerate(factors)
-            if factor
-        ]
-
-    def positions(self, job: Job) -> list[int]:
-        """Where the LSBs of a job's tiles fall, with no constant moved."""
-        return [at for product in job.products for *_, at in self._tiles(product, 0)]
-
-    def highest_position(self, job: Job) -> int:
-        """The highest of `positions`."""
-        return max(self.positions(job))
-
-    def steps(self, bottom: int) -> dict[str, list[TileStep]]:
-        """Each job's steps, with no placement below `bottom`."""
-
-        def column(position: int) -> int:
-            return max(math.ceil((bottom - position) / self._step), 0)
-
-        def placement(position: int) -> int:
-            return position + column(position) * self._step
-
-        # Products that look alike move alike. Each move is described by the placements it needs.
-        kinds: dict[int, tuple[int, ...]] = {}
-        needs: dict[tuple[int, ...], list[frozenset[int]]] = {}
-        for job in self._jobs:
-            for product in job.products:
-                spare = self._spare_bits(product.constant)
-                positions = [at for *_, at in self._tiles(product, 0)]
-                kind = kinds[id(product)] = (spare, *positions)
-                if kind not in needs:
-                    # No move may take the highest tile down a column, which costs an advance.
-                    top = max(positions)
-                    moves = [k for k in range(spare + 1) if column(top - k) == column(top)]
-                    needs[kind] = [frozenset(placement(at - k) for at in positions) for k in moves]
-        chosen = _fewest_placements(needs)
-
-        found = {}
-        for job in self._jobs:
-            columns: dict[int, list[Multiplication]] = {}
-            for product in job.products:
-                for chunk, factor, at in self._tiles(product, chosen[kinds[id(product)]]):
-                    tile = replace(chunk, factor=factor, placement=placement(at))
-                    columns.setdefault(column(at), []).append(tile)
-            steps: list[TileStep] = []
-            for number in range(max(columns, default=-1), -1, -1):
-                tiles: list[Multiplication | None] = [*columns.get(number, [])] or [None]
-                steps += [TileStep(k == 0 and bool(steps), tile) for k, tile in enumerate(tiles)]
-            found[job.name] = steps
-        return found
-
-
-def _fewest_placements(
-    needs: dict[tuple[int, ...], list[frozenset[int]]],
-) -> dict[tuple[int, ...], int]:
-    """A greedy set cover: for each kind of product, which of its moves to take."""
-    wanted = Counter(at for moves in needs.values() for at in frozenset().union(*moves))
-    have: set[int] = set()
-    chosen = {}
-    for kind, moves in sorted(needs.items(), key=lambda item: len(item[1])):
-        scores = [(len(move - have), -sum(wanted[at] for at in move - have)) for move in moves]
-        chosen[kind] = scores.index(min(scores))
-        have |= moves[chosen[kind]]
-        wanted.subtract(frozenset().union(*moves))
-    return chosen
+        # One LUT can choose between two words and negate either.
+        amounts = len({shift.bits for shift in self.shifts})
+        options = min(len(self.shifts), 2) if amounts <= 2 else len(self.shifts)
+        return total + word_bits * multiplexer_luts(options)

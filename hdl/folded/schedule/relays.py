@@ -39,7 +39,9 @@ class Traffic:
     origins: dict[str, str] = field(default_factory=dict)
 
 
-def with_relays(traffic: Traffic, period: int, channels: int, *, of_input: bool) -> Traffic:
+def with_relays(
+    traffic: Traffic, period: int, channels: int, *, of_input: bool, shares: bool
+) -> Traffic:
     """The same traffic, with long lines that several ports read going through relays.
 
     Parameters
@@ -50,6 +52,8 @@ def with_relays(traffic: Traffic, period: int, channels: int, *, of_input: bool)
     channels : int
     of_input : bool
         Whether the input may be relayed. It cannot be if a frame holds several samples.
+    shares : bool
+        Whether one relayed word serves several ports. It must then wait for the last of them.
 
     Returns
     -------
@@ -84,7 +88,7 @@ def with_relays(traffic: Traffic, period: int, channels: int, *, of_input: bool)
             if clock - MOST_READ_CLOCKS <= written:
                 result.accesses += served
                 return
-        name = f"{read.signal}_ago{read.age}"
+        name = f"{read.signal}_ago{read.age}" + f"_copy{len(result.origins)}" * (not shares)
         busy[unit].add(clock % period)
         taken.update((port, clock % period) for port in ports)
         result.writes[name], result.origins[name] = (unit, clock), read.signal
@@ -97,15 +101,15 @@ def with_relays(traffic: Traffic, period: int, channels: int, *, of_input: bool)
         if not is_copied or (signal == INPUT and not of_input):
             result.accesses += [access for accesses in ports.values() for access in accesses]
             continue
-        places: dict[int, list[Access]] = defaultdict(list)
-        for accesses in ports.values():
+        places: dict[tuple[int, int], list[Access]] = defaultdict(list)
+        for number, accesses in enumerate(ports.values()):
             youngest = last = -_NEIGHBOUR_WORDS - 1
             for access in sorted(accesses, key=lambda access: access.read.age):
                 if access.read.age - last > _NEIGHBOUR_WORDS:
                     youngest = access.read.age
                 last = access.read.age
-                places[youngest].append(access)
-        for age, served in sorted(places.items()):
+                places[youngest, 0 if shares else number].append(access)
+        for (age, _), served in sorted(places.items()):
             if signal != INPUT and age <= _NEIGHBOUR_WORDS:
                 result.accesses += served
             else:

@@ -11,7 +11,8 @@ a delay line, and follows the one before it round the ring.
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from ....fixedpoint.core.graph import INPUT
 from ...chips import ChipFamily
@@ -25,7 +26,8 @@ class MemoryPlan:
     """One memory of `depth` words of `bits`, each aligned at its top.
 
     `offsets` gives the address of each signal's newest value, from the base if `rotates`. The
-    input's memory is written as words arrive, and has only that signal.
+    input's memory is written as words arrive, and has only that signal. `used_bits` gives how many
+    of each signal's top bits are ever read: the rest of its word may hold anything.
     """
 
     bits: int
@@ -33,6 +35,7 @@ class MemoryPlan:
     rotates: bool
     offsets: dict[str, int]
     price: MemoryPrice
+    used_bits: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def luts(self) -> float:
@@ -108,16 +111,17 @@ class StoragePlanner:
 
     def _plan(self, port: ReadPort, signals: list[str]) -> MemoryPlan:
         bits = max(self._widths[signal] for signal in signals)
+        used = {s: min(max(a.bits or bits for a in self._reads[port][s]), bits) for s in signals}
         signals = sorted(signals, key=lambda signal: self._writes[signal][1])
         if all(self._frames_held(port, signal, signal) <= 1 for signal in signals):
             offsets = {signal: address for address, signal in enumerate(signals)}
             price = ram_price(bits, len(signals), self._chip)
-            return MemoryPlan(bits, len(signals), False, offsets, price)
+            return MemoryPlan(bits, len(signals), False, offsets, price, used)
         offsets, words = {}, 0
         for signal, follower in zip(signals, [*signals[1:], signals[0]], strict=True):
             offsets[signal] = -words
             words += self._frames_held(port, signal, follower)
-        return ring_plan(bits, words, offsets, self._chip)
+        return replace(ring_plan(bits, words, offsets, self._chip), used_bits=used)
 
     def _frames_held(self, port: ReadPort, signal: str, follower: str) -> int:
         """How many frames after a signal's value its follower may write to the same address.

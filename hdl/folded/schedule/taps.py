@@ -122,6 +122,8 @@ class SegmentMemory:
     segments : tuple of Segment
     feeders : tuple of Segment
         For each segment, the one whose samples are written into it. Empty if the input is.
+    held : dict
+        For a feeder whose sample comes before the row in which it is written, the row's place.
     reads, writes : dict
         The offset that is read, and the one that is written, with each row.
     plan : MemoryPlan
@@ -129,6 +131,7 @@ class SegmentMemory:
 
     segments: tuple[Segment, ...]
     feeders: tuple[Segment, ...]
+    held: dict[Segment, int]
     reads: dict[int, int]
     writes: dict[int, int]
     plan: MemoryPlan
@@ -148,6 +151,11 @@ class TapPlan:
     def dsp_blocks(self) -> int:
         """Those of all its multipliers."""
         return sum(multiplier.dsp_blocks for multiplier in self.multipliers.values())
+
+    @property
+    def luts(self) -> float:
+        """A rough count for its memories, in which block RAMs stand at their price."""
+        return sum(memory.plan.luts for memory in self.memories)
 
 
 def tap_plan(graph: Graph, hardware: Hardware) -> TapPlan | None:
@@ -182,7 +190,10 @@ def tap_plan(graph: Graph, hardware: Hardware) -> TapPlan | None:
             if len({age % length for age in weights}) <= most_rows:
                 layout = _Layout(graph, hardware, length, *folded)
                 if plan := layout.plan(most_rows):
-                    return plan
+                    # Longer segments leave the first less to hold, and it has a RAM to itself.
+                    longest = min(most_rows, 1 << (length - 1).bit_length())
+                    plans = [plan, _Layout(graph, hardware, longest, *folded).plan(most_rows)]
+                    return min(filter(None, plans), key=lambda own: (own.dsp_blocks, own.luts))
     return None
 
 
@@ -293,10 +304,20 @@ class _Layout:
         channels, bits = hardware.channels, graph.input.bits
         arrivals = Arrivals(graph.decimation, channels, period, hardware.clocks_per_sample)
         alike: dict[object, list[Segment]] = defaultdict(list)
+        held = {}
         for segment in self._youngest:
             is_fed = segment in feeds
             key = (segment.is_mirror, *feeds[segment][1].items()) if is_fed else segment
             alike[key].append(segment)
+        # At the centre the samples turn round, so they come early in a frame and not late. A single
+        # one can wait in a register, and its segment then joins the other mirrors.
+        turn, others = (Segment(self._count - back, True) for back in (1, 2))
+        if turn in feeds and others in feeds and graph.decimation == 1:
+            own, common = ((True, *feeds[segment][1].items()) for segment in (turn, others))
+            comes, goes = (rows.index(*feeds[segment][1]) for segment in (turn, others))
+            if comes < goes:
+                alike[common] += alike.pop(own)
+                held[feeds[turn][0]] = comes
 
         memories = []
         for segments in alike.values():
@@ -315,7 +336,8 @@ class _Layout:
                 words = arrivals.ring_words(max(0, *ages.values()), FIRST_ROW_CLOCK + len(rows))
             reads = {place: -age * channels for place, age in ages.items()}
             plan = ring_plan(bits * len(segments), words, {}, hardware.chip)
-            memories.append(SegmentMemory(tuple(segments), feeders, reads, writes, plan))
+            early = {feeder: held[feeder] for feeder in feeders if feeder in held}
+            memories.append(SegmentMemory(tuple(segments), feeders, early, reads, writes, plan))
 
         multipliers = {}
         for k in range(self._count):

@@ -13,13 +13,18 @@ accumulators are added and rounded.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from ....fixedpoint.core.graph import INPUT
 from .jobs import Read
 from .microcode import Microcode, Routine
+from .narrowing import Slice
+from .packing import MOST_PACKED_JOBS, packed
+from .periods import in_periods
 
 OPERAND, MIRROR, SUMMAND, RELAY = "operand", "mirror", "summand", "relay"
 """What a read port feeds."""
@@ -60,17 +65,22 @@ class ReadPort:
 
 @dataclass(frozen=True)
 class Access:
-    """`port` must deliver `read` in `clock`, for the job `reader`."""
+    """`port` must deliver `read` in `clock`, for the job `reader`.
+
+    A fetch is of a mirror. If only so many of the word's top bits are used, `bits` says so.
+    """
 
     port: ReadPort
     read: Read
     clock: int
     reader: str
+    is_fetch: bool = False
+    bits: int | None = None
 
 
 def fewest_read_clocks(port: ReadPort) -> int:
-    """From a read address to the word, at best. Only a summand's shift leaves time to read too."""
-    return {SUMMAND: 0, OPERAND: 1}.get(port.role, MOST_READ_CLOCKS)
+    """From a read address to the word, at best. A shift leaves time to read in the same clock."""
+    return 0 if port.role in (SUMMAND, OPERAND) else MOST_READ_CLOCKS
 
 
 def routine_accesses(
@@ -81,80 +91,195 @@ def routine_accesses(
     for clock, step in enumerate(routine.steps, last + 1 - len(routine.steps)):
         if step.tile:
             product = step.tile.product
-            yield Access(ReadPort(unit, OPERAND), product.read, clock, routine.name)
-            if product.mirror:
+            bits = None if product.mirror or product.is_cut else 1 - step.tile.window.low
+            yield Access(ReadPort(unit, OPERAND), product.read, clock, routine.name, bits=bits)
+            if product.mirror and not code.fetches:
                 yield Access(ReadPort(unit, MIRROR), product.mirror, clock, routine.name)
-    first = finish - latencies.summand + 1 - len(routine.additions)
+        elif step.fetch:
+            yield Access(ReadPort(unit, OPERAND), step.fetch, clock, routine.name, is_fetch=True)
+    first = finish - routine.lead - latencies.summand + 1 - len(routine.additions)
     for clock, addition in enumerate(routine.additions, first):
         yield Access(ReadPort(unit, SUMMAND), addition.read, clock, routine.name)
 
 
-def finishing_clocks(
-    units: list[Microcode], period: int, channels: int, latencies: Latencies
-) -> dict[str, int] | None:
+class _Needs:
+    """What the reads of a program ask of its timetable.
+
+    Attributes
+    ----------
+    gaps : dict
+        gaps[reader][source] is the fewest clocks by which the reader's finish follows the source's.
+    consumers : dict
+        For each job, the ports that it writes for, each with the lag at which it does.
+    holds : dict
+        The clocks for which each job's result must stand.
+    """
+
+    def __init__(
+        self,
+        units: list[Microcode],
+        slices: Mapping[str, Slice],
+        period: int,
+        channels: int,
+        latencies: Latencies,
+    ) -> None:
+        self.readable, self._period = latencies.result + 1 + MOST_READ_CLOCKS, period
+        self.gaps: dict[str, dict[str, int]] = {}
+        self.consumers: dict[str, set[tuple[ReadPort, int]]] = defaultdict(set)
+        # For each reader and stored word: the clocks from write to read, if both finished at once.
+        self._waits: dict[str, dict[tuple[str, int, ReadPort], int]] = defaultdict(dict)
+        for number, code in enumerate(units):
+            for routine in code.routines:
+                own = self.gaps[routine.name] = {}
+                for access in routine_accesses(number, code, routine, 0, latencies):
+                    if (source := access.read.signal) == INPUT:
+                        continue
+                    piece = slices.get(source)
+                    source, lag = (piece.origin, piece.lag) if piece else (source, 0)
+                    wait = access.clock + access.read.age * channels * period - lag
+                    own[source] = max(own.get(source, self.readable - wait), self.readable - wait)
+                    self.consumers[source].add((access.port, lag))
+                    wait -= latencies.result + fewest_read_clocks(access.port)
+                    self._waits[routine.name][source, lag, access.port] = wait
+        self.holds = {name: 1 + max(lag for _, lag in own) for name, own in self.consumers.items()}
+
+    def staged(self, order: dict[str, int]) -> dict[str, int] | None:
+        """One unit's jobs, moved by whole periods as their reads of each other demand."""
+        gaps = {job: {s: gap for s, gap in self.gaps[job].items() if s in order} for job in order}
+        return in_periods(order, gaps, self._period)
+
+    def overstays(self, order: dict[str, int]) -> float:
+        """How many of one unit's own words outlast a period, and so make their memory rotate."""
+        if (finish := self.staged(order)) is None:
+            return math.inf
+        late = {
+            (word, (finish[reader] + wait - finish[word[0]]) // self._period)
+            for reader in order
+            for word, wait in self._waits[reader].items()
+            if word[0] in order
+        }
+        # An operand's memory is the fuller, and may have to double.
+        return sum(periods * (1 + 2 * (word[2].role == OPERAND)) for word, periods in late)
+
+
+def timetables(
+    units: list[Microcode],
+    slices: Mapping[str, Slice],
+    period: int,
+    channels: int,
+    latencies: Latencies,
+    *,
+    packs: bool = False,
+) -> list[tuple[list[Microcode], dict[str, int]]]:
     """Schedule every job.
 
     Parameters
     ----------
     units : list of Microcode
-        Each takes no longer than the period, and lists a job after those that it reads.
+        Each lists a job after those that it reads.
+    slices : mapping
+        Those that the units read.
     period : int
         Clocks from one frame of one channel to the next channel's.
     channels : int
         A signal's last frame lies this many periods back.
     latencies : Latencies
+    packs : bool
+        Whether to search for the order of each short program, which takes longer.
 
     Returns
     -------
-    dict or None
-        Each job's finish, from an arbitrary origin. None if a feedback loop takes too long.
+    list of tuple
+        The units with their leads, and each job's finish from an arbitrary origin. Empty if a unit
+        or a feedback loop takes too long.
     """
-    # gaps[reader][source]: the fewest clocks by which the reader's finish follows the source's.
-    gaps: dict[str, dict[str, int]] = {}
-    consumers: dict[str, set[ReadPort]] = defaultdict(set)
-    readable = latencies.result + 1 + MOST_READ_CLOCKS
-    for number, code in enumerate(units):
-        for routine in code.routines:
-            own = gaps[routine.name] = {}
-            for access in routine_accesses(number, code, routine, 0, latencies):
-                if (source := access.read.signal) != INPUT:
-                    gap = readable - access.clock - access.read.age * channels * period
-                    own[source] = max(own.get(source, gap), gap)
-                    consumers[source].add(access.port)
+    needs_of = partial(_Needs, slices=slices, period=period, channels=channels, latencies=latencies)
+    needs, programs = needs_of(units), []
+    for code in units:
+        order = _order(code, needs.gaps, needs.holds, period)
+        program = None if order is None else (code, order)
+        is_short = packs and len(code.routines) <= MOST_PACKED_JOBS
+        if is_short and (order is None or needs.overstays(order)):
+            searched = packed(code, needs.holds, period, needs.overstays)
+            options = filter(None, (program, searched))
+            program = min(options, key=lambda own: needs.overstays(own[1]), default=None)
+        if program is None:
+            return []
+        programs.append(program)
+    units = [code for code, _ in programs]
+    final = needs_of(units) if packs else needs
+    orders = [order for _, order in programs]
+    finish = _turned(orders, final, period)
+    found = [in_periods(finish, final.gaps, period)]
+    if packs and len(units) > 1:
+        found.append(
+            _unit_by_unit([{job: finish[job] for job in own} for own in orders], final, period)
+        )
+    return [(units, own) for own in found if own is not None]
 
+
+def _unit_by_unit(
+    orders: list[dict[str, int]], needs: _Needs, period: int
+) -> dict[str, int] | None:
+    """Each unit's jobs staged as they were when their order was chosen, and then moved together."""
+    finish: dict[str, int] = {}
+    for order in orders:
+        if (staged := needs.staged(order)) is None:
+            return None
+        finish |= staged
+    unit = {job: str(number) for number, order in enumerate(orders) for job in order}
+    gaps: dict[str, dict[str, int]] = {number: {} for number in unit.values()}
+    for reader, sources in needs.gaps.items():
+        for source, gap in sources.items():
+            if unit[source] != unit[reader]:
+                own, lack = gaps[unit[reader]], finish[source] + gap - finish[reader]
+                own[unit[source]] = max(own.get(unit[source], lack), lack)
+    moves = in_periods(dict.fromkeys(gaps, 0), gaps, period)
+    return moves and {job: clock + moves[unit[job]] for job, clock in finish.items()}
+
+
+def _turned(orders: list[dict[str, int]], needs: _Needs, period: int) -> dict[str, int]:
+    """Each unit's order, begun at the clock of the period that suits the units before it."""
     finish: dict[str, int] = {}
     written: set[tuple[ReadPort, int]] = set()
-    for code in units:
-        order = _order(code, gaps, period)
-        writes = [(port, clock) for name, clock in order.items() for port in consumers[name]]
+    for order in orders:
+        writes = [
+            (port, at + lag) for job, at in order.items() for port, lag in needs.consumers[job]
+        ]
         slacks = [
             clock - gap - finish[source]
             for name, clock in order.items()
-            for source, gap in gaps[name].items()
+            for source, gap in needs.gaps[name].items()
             if source in finish
         ]
         # Units that never write for one port in the same clock can share its memory. And a word
         # that just misses its reader waits so long that its memory must rotate.
         troubles = [
             4 * sum((port, (clock + turn) % period) in written for port, clock in writes)
-            + sum((slack + turn) % period >= period - readable for slack in slacks)
+            + sum((slack + turn) % period >= period - needs.readable for slack in slacks)
             for turn in range(min(period, 64))
         ]
         turn = troubles.index(min(troubles))
         written |= {(port, (clock + turn) % period) for port, clock in writes}
         finish |= {name: clock + turn for name, clock in order.items()}
-    return _in_periods(finish, gaps, period)
+    return finish
 
 
-def _order(code: Microcode, gaps: dict[str, dict[str, int]], period: int) -> dict[str, int]:
+def _order(
+    code: Microcode, gaps: dict[str, dict[str, int]], holds: dict[str, int], period: int
+) -> dict[str, int] | None:
     """List scheduling within one period: take next a job whose operands are ready, if any is.
 
-    A job that is taken too early only moves on to a later period.
+    A job that is taken too early only moves on to a later period. But it may not finish before the
+    last result has stood for the clocks in `holds`. None if that leaves too few.
     """
     look_ahead = 24  # enough to find other work, and keeps long programs quick to schedule
     waiting, finish = list(code.routines), dict[str, int]()
     places = {routine.name: place for place, routine in enumerate(waiting)}
-    now, idle = 0, period - code.clocks
+    now, idle, hold = 0, period - code.clocks, 0
+
+    def standstill(routine: Routine) -> int:
+        return max(hold - routine.clocks, 0)
 
     def wait(routine: Routine) -> int:
         name = routine.name
@@ -163,52 +288,15 @@ def _order(code: Microcode, gaps: dict[str, dict[str, int]], period: int) -> dic
             for source, gap in gaps[name].items()
             if places.get(source, len(places)) < places[name] and gap > 0
         )
-        return max(0, max(clocks, default=0))
+        return max(standstill(routine), max(clocks, default=0))
 
     while waiting:
-        routine = min(waiting[:look_ahead], key=wait)
-        pause = wait(routine) if wait(routine) <= idle else 0
+        routine = min(waiting[:look_ahead], key=lambda own: (standstill(own) > idle, wait(own)))
+        # Clocks are set aside for the later results that may have to stand.
+        shortest = min(own.clocks for own in waiting[:look_ahead])
+        reserve = sum(max(holds.get(own.name, 0) - shortest, 0) for own in waiting[:look_ahead])
+        pause = wait(routine) if wait(routine) <= idle - reserve else standstill(routine)
         waiting.remove(routine)
         now, idle = now + pause + routine.clocks, idle - pause
-        finish[routine.name] = now
-    return finish
-
-
-def _in_periods(
-    finish: dict[str, int], gaps: dict[str, dict[str, int]], period: int
-) -> dict[str, int] | None:
-    """Move jobs by whole periods until every gap is kept, by Bellman and Ford's relaxation.
-
-    First each goes as early as it can, which settles the latency. Then each goes as late as that
-    allows, so that results wait in memory for the shortest time.
-    """
-    edges = [(s, reader, gap) for reader, own in gaps.items() for s, gap in own.items()]
-    edges.sort(key=lambda edge: finish[edge[1]])
-    early = dict(finish)
-    # No job can need more than the sum of all waits. A loop that does will never settle.
-    waits = (max(own.values(), default=0) for own in gaps.values())
-    horizon = sum(max(wait, 0) + period for wait in waits) + 2 * period
-    for _ in range(len(finish) + 1):
-        moved = False
-        for source, reader, gap in edges:
-            if (lack := early[source] + gap - early[reader]) > 0:
-                early[reader] += -(-lack // period) * period
-                moved = True
-        if not moved:
-            break
-        if max(early.values()) > horizon:
-            return None
-    else:
-        return None
-
-    end = max(early.values())
-    late = {name: clock + (end - clock) // period * period for name, clock in early.items()}
-    edges.sort(key=lambda edge: -early[edge[1]])
-    moved = True
-    while moved:
-        moved = False
-        for source, reader, gap in edges:
-            if (excess := late[source] + gap - late[reader]) > 0:
-                late[source] -= -(-excess // period) * period
-                moved = True
-    return late
+        finish[routine.name], hold = now, holds.get(routine.name, 0)
+    return finish if idle >= 0 and now + hold <= period + min(finish.values()) else None
