@@ -100,6 +100,7 @@ class ProgrammedCore(Core):
                     plan.traffic.writes[signal][1]: (offset, self._sources[plan.source_of(signal)])
                     for signal, offset in memory.offsets.items()
                 }
+                assert len(writes) == len(memory.offsets), f"{name} is written twice in a clock"
             data = self._memories.ram(
                 f"{name}_ram{number}",
                 memory,

@@ -23,7 +23,7 @@ from .microcode import BitWindow, Microcode, Multiplication, TileStep
 class Slice:
     """A window of the job `origin`, perhaps rounded to odd at `cut`, `lag` clocks after its result.
 
-    The slices of a job have the lags 0, 1 and so on, and its result must stand that long.
+    A job's slices follow each other clock by clock, and its result must stand that long.
     """
 
     origin: str
@@ -65,10 +65,13 @@ def with_slices(
         return [replace(step, tile=replace(tile, product=product, window=whole_port, cut=None))]
 
     changed = [_with_steps(u, sliced) if k in readers else u for k, u in enumerate(units)]
+    products = [tile.product for number in readers for tile in changed[number].tiles]
+    paired = {product.read.signal for product in products if product.mirror}
     slices = {}
-    for own in wanted.values():
-        lowest_first = sorted(own.items(), key=lambda item: item[1].window)
-        slices |= {name: replace(cut, lag=lag) for lag, (name, cut) in enumerate(lowest_first)}
+    for origin, own in wanted.items():
+        # A word that is also stored whole is written first.
+        in_order = enumerate(sorted(own.items(), key=lambda item: item[1].window), origin in paired)
+        slices |= {name: replace(piece, lag=int(lag)) for lag, (name, piece) in in_order}
     return changed, slices
 
 
