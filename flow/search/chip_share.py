@@ -61,5 +61,5 @@ def chip_share(candidate: Candidate, hardware: Hardware, capacity: Mapping[str, 
 def least_share(multiplications: float, hardware: Hardware, capacity: Mapping[str, int]) -> float:
     """A floor under the share of a design with so many multiplications for each input sample."""
     # About a third of a long FIR's constants are simple enough for shifts and adds.
-    blocks = math.ceil(2 / 3 * multiplications / hardware.clocks_per_sample)
+    blocks = math.ceil(2 / 3 * multiplications * hardware.lanes / hardware.clocks_per_sample)
     return blocks / capacity["dsps"]

@@ -165,11 +165,13 @@ class _Search:
 
         if direct in self.entries and could_win(self.baseline.multiplies_per_sample):
             self._design_direct(direct)
-        bests: dict[Entry, Candidate] = {}
+        # One realization's candidates are much alike, but two chains may have other stages.
+        bests: dict[object, tuple[Entry, Candidate]] = {}
         for candidate, entry in self._ranked():
             if rank(candidate, self.limits)[:2] <= standing:
-                bests.setdefault(entry, candidate)
-        for place, (entry, candidate) in enumerate(bests.items()):
+                design = candidate.quantized.design
+                bests.setdefault(design.note if design.stages else entry, (entry, candidate))
+        for place, (entry, candidate) in enumerate(bests.values()):
             is_finalist = 0 < place < _FINALISTS or (place > 0 and entry is direct)
             if is_finalist and could_win(candidate.quantized.cost.multiplies_per_sample):
                 with _refusals_noted(entry):

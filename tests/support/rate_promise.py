@@ -47,7 +47,7 @@ def largest_error_lsb(found, tables):
 
 
 def assert_keeps_the_promise(found, tables):
-    """`tables` is a spec for a standard mask with a `deviation`. Gives the largest error, in LSB."""
+    """`tables` is a spec for a standard mask with a `deviation`. Gives the largest error in LSB."""
     table, (up, _) = tables["filter"], ratio_of(tables["filter"])
     rate, gain = tables["sample_rate"] * up, table.get("gain", 1)
     edges = {key: np.divide(table[key], rate) for key in ("passband", "stopband")}
