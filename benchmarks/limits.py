@@ -56,6 +56,9 @@ def cases() -> dict[str, Tables]:
         "32 bits": spec(lowpass(0.002), {"input_bits": 32}),
         "inner words of 256 bits": spec(lowpass(0.002), {"data_bits": 256}),
         "decimation 4,096": spec(lowpass(6e-5, 6e-5, decimation=4096)),
+        "decimation 4,093, a prime": spec(lowpass(6e-5, 6e-5, decimation=4093)),
+        "interpolation 4,096": spec(lowpass(0.25, 0.25, interpolation=4096)),
+        "ratio 4,095/4,096": spec(lowpass(0.42, 0.29, interpolation=4095, decimation=4096)),
         "256 channels, 2^28 bits": spec(
             {"kind": "window", "window": "rectangular", "length": 65_000}, channels=256
         ),

@@ -1,11 +1,14 @@
 """With a chip named, `auto` takes the least share of it, and not the fewest tiles."""
 
+import re
+
 import pytest
 from specs import small_spec
 
 from fewtaps.boards.catalogue import board_named
 from fewtaps.flow import design_filter
 from fewtaps.flow.search.chip_share import ChipShare, least_share
+from fewtaps.flow.search.choice import search
 from fewtaps.hdl import Hardware
 
 CAPACITY = board_named("icebreaker").capacity
@@ -28,25 +31,22 @@ def test_the_floor_counts_the_clocks_and_the_lanes():
 
 @pytest.mark.parametrize(
     ("keys", "fewest_tiles"),
-    [({"stopband": 110}, "tiir"), ({"passband": 40, "stopband": 62, "decimation": 8}, "multistage")],
+    [
+        ({"stopband": 110}, "tiir"),
+        ({"passband": 40, "stopband": 62, "decimation": 8}, "multistage"),
+    ],
 )
 def test_with_clocks_to_spare_the_smaller_hardware_wins(keys, fewest_tiles):
-    spec = small_spec(clocks_per_sample=400, **keys)
-    assert design_filter(spec).design.structure == fewest_tiles
-    chosen = design_filter(spec.changed(board="icebreaker")).report
-    named = {
-        name: design_filter(spec.changed(board="icebreaker", structure=name)).report
-        for name in ("fir", fewest_tiles)
-    }
-    assert largest_share(chosen) <= min(map(largest_share, named.values()))
-    assert f"{largest_share(chosen):.0%} of the chip's" in chosen["search"]["reason"]
-    verdicts = [row["verdict"] for row in chosen["search"]["candidates"]]
-    assert any(verdict.startswith("it takes") for verdict in verdicts)
-    print(chosen["structure"], [(k, largest_share(v)) for k, v in named.items()])
+    report = design_filter(small_spec(clocks_per_sample=400, board="icebreaker", **keys)).report
+    built = [row for row in report["search"]["candidates"] if row["dsp18_per_sample"]]
+    rival = min(built, key=lambda row: row["dsp18_per_sample"])
+    assert (report["structure"], rival["candidate"].split()[0]) == ("fir", fewest_tiles)
+    assert f"{largest_share(report):.0%} of the chip's" in report["search"]["reason"]
+    assert int(re.match(r"it takes (\d+)%", rival["verdict"])[1]) > 100 * largest_share(report)
 
 
 def test_at_a_sample_a_clock_a_chain_wins_the_chip_too():
     spec = small_spec(passband=20, stopband=31, decimation=16, attenuation_db=70, device="ice40")
-    report = design_filter(spec).report
-    assert report["structure"] == "multistage"
-    assert report["search"]["reason"].startswith("the smallest footprint")
+    choice = search(spec.request(), spec.problem(), lambda _: None)
+    assert choice.winner.quantized.design.structure == "multistage"
+    assert choice.reason.startswith("the smallest footprint")
