@@ -18,13 +18,45 @@ Edges = tuple[float, float]
 
 
 def ripple_to_deviation(ripple_db: float) -> float:
-    """The deviation d for which 1 + d over 1 - d is `ripple_db`."""
+    """Turn a passband's ripple into its deviation from a gain of 1.
+
+    Parameters
+    ----------
+    ripple_db : float
+        Peak to peak, in decibels.
+
+    Returns
+    -------
+    float
+        The d for which (1 + d) / (1 - d) is that ripple.
+
+    Examples
+    --------
+    >>> round(ripple_to_deviation(0.1), 5)
+    0.00576
+    """
     return math.tanh(ripple_db * math.log(10) / 40)
 
 
 @dataclass(frozen=True)
 class Band:
-    """From `low` to `high`, in cycles a sample, the response is within `deviation` of `gain`."""
+    """A range of frequencies in which the response must stay near one gain.
+
+    Parameters
+    ----------
+    low, high : float
+        The edges, in cycles a sample, from 0 to 0.5.
+    gain : float
+        What is wanted, as a plain factor; 0 for a stopband.
+    deviation : float
+        The most that the response may differ from it.
+
+    Raises
+    ------
+    BadInputError
+        If the edges are out of order or range, the gain is negative, or the deviation is not
+        positive.
+    """
 
     low: float
     high: float
@@ -112,7 +144,17 @@ class ShapedBand(Band):
         return float(self.limits(np.r_[self.low, inside, self.high])[1].min())
 
     def moved(self, move: Callable[[Floats], Floats]) -> ShapedBand:
-        """The band with its profile, but not its edges, mapped linearly to another axis."""
+        """Carry the profile to another sample rate. The edges are left for the caller to set.
+
+        Parameters
+        ----------
+        move : callable
+            Maps frequencies linearly to those at the other rate; it may reverse them.
+
+        Returns
+        -------
+        ShapedBand
+        """
         frequencies = move(self.profile.frequencies)
         order = np.argsort(frequencies)
         rows = frequencies, self.profile.gains, self.profile.deviations
@@ -129,10 +171,22 @@ class ShapedBand(Band):
 
 @dataclass(frozen=True)
 class Mask:
-    """Bands in rising order. Between them the response may not rise above the highest band.
+    """What a filter must do: bands with a gain each, and free transitions between them.
 
-    With `linear_phase` the deviation is that of H e^(jwD), for the filter's delay D; without,
-    that of |H|.
+    In a transition the response may do anything but rise above the highest band's upper limit.
+
+    Parameters
+    ----------
+    bands : tuple of Band
+        In rising order, with a gap between each two.
+    linear_phase : bool
+        If true, a deviation is that of H e^(jwD), for the filter's delay D, so it limits the phase
+        too. If false, it is that of the magnitude alone.
+
+    Raises
+    ------
+    BadInputError
+        If no band passes, the bands touch, or a deviation is as large as the gain.
     """
 
     bands: tuple[Band, ...]
@@ -162,7 +216,36 @@ class Mask:
         attenuation_db: float,
         linear_phase: bool = True,
     ) -> Mask:
-        """A "lowpass", "highpass", "bandpass" or "bandstop" mask, with edges in cycles a sample."""
+        """Make a mask of one of the four usual kinds, with a passband gain of 1.
+
+        Parameters
+        ----------
+        kind : str
+            "lowpass", "highpass", "bandpass" or "bandstop".
+        passband, stopband : float or tuple of float
+            One edge each, or two for the last two kinds; in cycles a sample.
+        deviation : float
+            The most that the passband may differ from 1.
+        attenuation_db : float
+            The least by which the stopband lies below 1, in decibels.
+        linear_phase : bool
+            As for `Mask`.
+
+        Returns
+        -------
+        Mask
+
+        Raises
+        ------
+        BadInputError
+            If the edges do not suit the kind.
+
+        Examples
+        --------
+        >>> mask = Mask.standard("lowpass", 0.1, 0.4, deviation=0.1, attenuation_db=20)
+        >>> round(mask.usage(np.array([0.25, 0.5, 0.25]), delay=1), 3)
+        0.955
+        """
         passes, stops = (1.0, deviation), (0.0, 10 ** (-attenuation_db / 20))
         match kind, np.ravel(passband).tolist(), np.ravel(stopband).tolist():
             case "lowpass", [p], [s]:
@@ -193,7 +276,7 @@ class Mask:
 
     @property
     def edges(self) -> Floats:
-        """Both edges of every band."""
+        """Both edges of every band, rising, in cycles a sample."""
         return np.array([edge for band in self.bands for edge in (band.low, band.high)], float)
 
     @property
@@ -202,7 +285,18 @@ class Mask:
         return max(self.bands, key=lambda band: band.gain + band.deviation)
 
     def scaled(self, gain: float) -> Mask:
-        """The mask for a response that is `gain` times as large, which must be positive."""
+        """Scale every gain and deviation.
+
+        Parameters
+        ----------
+        gain : float
+            A positive factor.
+
+        Returns
+        -------
+        Mask
+            The mask for a response that is so many times as large.
+        """
         bands = (replace(b, gain=b.gain * gain, deviation=b.deviation * gain) for b in self.bands)
         return replace(self, bands=tuple(bands))
 
@@ -217,7 +311,13 @@ class Mask:
         return all(band.is_flat for band in self.bands)
 
     def levelled(self) -> Mask:
-        """The loosest mask of plain bands that implies this one, which must be `is_flat`."""
+        """Hold each band to its tightest limit, for methods that know only plain bands.
+
+        Returns
+        -------
+        Mask
+            One that implies this mask, which must be `is_flat`.
+        """
         assert self.is_flat
         bands = (Band(band.low, band.high, band.gain, band.least_deviation) for band in self.bands)
         return Mask(tuple(bands), self.linear_phase)
@@ -249,7 +349,18 @@ class Mask:
         return gains, deviations, is_ceiling
 
     def allowance(self, frequencies: Floats) -> Floats:
-        """The error allowed at each frequency; across a transition it passes from band to band."""
+        """Look up the error allowed, to steer the rounding of coefficients.
+
+        Parameters
+        ----------
+        frequencies : ndarray
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray
+            The deviation at each. Across a transition it passes linearly from band to band.
+        """
         edges = self.edges
         across = np.interp(frequencies, edges, self.limits(edges)[1])
         if not self.is_shaped:
@@ -296,6 +407,21 @@ class Mask:
         return [*found, peak(np.abs(response)) - self.top_band.gain]
 
     def usage(self, impulse: Floats, delay: float, *, fine: bool = True) -> float:
-        """The largest error as a share of what is allowed. The mask is met at 1 or less."""
+        """Judge a response by the whole mask.
+
+        Parameters
+        ----------
+        impulse : ndarray
+            The impulse response.
+        delay : float
+            Its group delay, in samples.
+        fine : bool
+            Whether to look on the grid for a verdict, or on the quicker one for a search.
+
+        Returns
+        -------
+        float
+            The largest error as a share of what is allowed. The mask is met at 1 or less.
+        """
         allowed = [band.deviation for band in (*self.bands, self.top_band)]
         return float(np.max(np.divide(self.deviations(impulse, delay, fine=fine), allowed)))

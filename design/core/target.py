@@ -15,9 +15,29 @@ from .spectrum import grid_size, largest_gain, peak, response_grid
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """The response stays within `tolerance` of that of `impulse` at every frequency.
+    """A response to be followed at every frequency, in magnitude and in phase.
 
-    Both are compared with their delays taken out; `delay` is that of `impulse`.
+    The two are compared with their delays taken out, so a result may come earlier or later.
+
+    Parameters
+    ----------
+    impulse : ndarray
+        The impulse response that is wanted.
+    delay : float
+        Its group delay, in samples.
+    tolerance : float
+        The most that the two frequency responses may differ, as a plain gain.
+
+    Raises
+    ------
+    BadInputError
+        If the tolerance is not positive.
+
+    Examples
+    --------
+    >>> match = Match(np.array([0.25, 0.5, 0.25]), delay=1, tolerance=0.01)
+    >>> round(match.usage(np.array([0, 0.25, 0.504, 0.25]), delay=2), 3)
+    0.4
     """
 
     impulse: Floats
@@ -34,11 +54,33 @@ class Match:
         return np.array([0, NYQUIST])
 
     def allowance(self, frequencies: Floats) -> Floats:
-        """The error allowed at each frequency."""
+        """Look up the error allowed, to steer the rounding of coefficients.
+
+        Parameters
+        ----------
+        frequencies : ndarray
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray
+            The tolerance, once for each.
+        """
         return np.full(len(frequencies), self.tolerance)
 
     def scaled(self, gain: float) -> Match:
-        """The match for a response that is `gain` times as large, which must be positive."""
+        """Scale the response and the tolerance.
+
+        Parameters
+        ----------
+        gain : float
+            A positive factor.
+
+        Returns
+        -------
+        Match
+            The match for a response that is so many times as large.
+        """
         return replace(self, impulse=self.impulse * gain, tolerance=self.tolerance * gain)
 
     def holds(self, impulse: Floats, delay: float, usage: float) -> bool:
@@ -100,6 +142,7 @@ class Match:
 
 
 Target = Mask | Match
+"""Whatever a design must keep to. Each has `usage`, `allowance`, `edges` and `scaled`."""
 
 
 class Allowance(Protocol):
@@ -110,4 +153,4 @@ class Allowance(Protocol):
         """Frequencies that deserve a close look; the least allowance is at one of them."""
 
     def allowance(self, frequencies: Floats) -> Floats:
-        """The error allowed at each frequency."""
+        """The error allowed at each of some frequencies, which are in cycles a sample."""

@@ -16,10 +16,13 @@ from ...core.target import Target
 from .model import Modal
 
 _BINS_PER_RIPPLE = 16
+"""Points of the grid to the fastest ripple, whose period is 1 / reach."""
+
 _GROWTH = 0.05
 """Away from an edge or a pole, probes stand this share of their distance apart."""
 
 _MOST_ADDED = 80
+"""The most probes that one check adds."""
 
 Gain = Callable[[Floats], Floats]
 """From frequencies, in cycles a sample, to the magnitude of another filter there."""
@@ -27,9 +30,18 @@ Gain = Callable[[Floats], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Probes:
-    """At each frequency, the response may be `allowed` away from `wanted`.
+    """What the target asks for at a list of frequencies.
 
-    Where `is_ceiling`, as in a transition band, it may also be any amount smaller.
+    Parameters
+    ----------
+    frequencies : ndarray
+        In cycles a sample, in any order.
+    wanted : ndarray of complex
+        The response at each, with the centre's delay taken out.
+    allowed : ndarray
+        How far from that the response may be.
+    is_ceiling : ndarray of bool
+        True where it may also be any amount smaller, as in a transition band.
     """
 
     frequencies: Floats
@@ -38,12 +50,34 @@ class Probes:
     is_ceiling: np.ndarray
 
     def usage(self, response: Complexes) -> Floats:
-        """The share of the allowance that the response takes at each frequency."""
+        """Judge a response.
+
+        Parameters
+        ----------
+        response : ndarray of complex
+            Its value at each probe.
+
+        Returns
+        -------
+        ndarray
+            The share of the allowance that it takes at each.
+        """
         over = np.maximum(np.abs(response) - self.wanted.real, 0)
         return np.where(self.is_ceiling, over, np.abs(response - self.wanted)) / self.allowed
 
     def over(self, gain: Gain) -> Probes:
-        """The probes for a response that will be multiplied by `gain`."""
+        """Divide out a filter in series.
+
+        Parameters
+        ----------
+        gain : callable
+            Gives that filter's magnitude at frequencies in cycles a sample.
+
+        Returns
+        -------
+        Probes
+            What is left for the response that will be multiplied by it.
+        """
         gains = gain(self.frequencies)
         return replace(self, wanted=self.wanted / gains, allowed=self.allowed / gains)
 
@@ -53,15 +87,31 @@ class Probes:
         return Probes(*(np.r_[mine, theirs] for mine, theirs in pairs))
 
     def at(self, indices: np.ndarray) -> Probes:
-        """Some of the probes."""
+        """The probes with these indices."""
         return Probes(*(values[indices] for values in vars(self).values()))
 
 
 class Goal:
-    """The target, for responses that reach up to `reach` samples from `centre`.
+    """A target, sampled once on a grid that resolves every ripple that a model can have.
 
-    `centre` is a time in the impulse response of a `Match`. A mask has no use for it.
-    With `behind`, a mask holds for the response times that gain.
+    The fit works on a few hundred of the grid's points, so a step costs the same at any length. Now
+    and then the whole grid is checked, and the worst points that were missed join them.
+
+    Parameters
+    ----------
+    target : Mask or Match
+        What the result must keep to.
+    reach : float
+        The most samples by which a model's response extends from its centre.
+    centre : float
+        For a match, the time in its impulse response that becomes the model's centre, in samples.
+    behind : callable, optional
+        The gain of a filter in series. A mask then holds for the two together.
+
+    Attributes
+    ----------
+    lag : float
+        Samples from the centre to the target's group delay.
     """
 
     def __init__(
@@ -84,10 +134,23 @@ class Goal:
             self._edges = self._bins.at(np.array([0, -1]))
 
     def probes(self, model: Modal) -> Probes:
-        """Frequencies that resolve the ripples near edges and poles, and thin out from there."""
+        """Choose the frequencies to fit at.
+
+        Parameters
+        ----------
+        model : Modal
+            Its poles and its number of taps say where the response can change quickly.
+
+        Returns
+        -------
+        Probes
+            The band edges; points that crowd around edges and poles; and a thin, even spread.
+        """
+        # Distances from an anchor: the finest step at first, then growing geometrically.
         finest = 2 / self._size
         count = math.ceil(math.log1p(NYQUIST * _GROWTH / finest) / _GROWTH)
         offsets = finest * np.expm1(_GROWTH * np.arange(count + 1)) / _GROWTH
+        # The edges are anchors, and so is each pole that is not within its bandwidth of one.
         anchors = self.target.edges[1:-1].tolist()
         for mode in sorted(model.modes, key=lambda mode: abs(mode.exponent.real)):
             frequency = abs(np.angle(mode.pole)) / (2 * np.pi)
@@ -107,8 +170,24 @@ class Goal:
         return self._edges.joined(self._bins.at(np.unique(indices)))
 
     def check(self, model: Modal, level: float) -> tuple[float, Probes]:
-        """The usage over all frequencies, and the worst of the peaks that rise above `level`."""
+        """Judge a model on the whole grid.
+
+        Parameters
+        ----------
+        model : Modal
+            The model.
+        level : float
+            Peaks of the usage above this are returned.
+
+        Returns
+        -------
+        usage : float
+            The largest share of the allowance that it takes.
+        missed : Probes
+            Those peaks. Of very many, the highest and a thinning sample of the rest.
+        """
         impulse, centre = model.sampled()
+        # An uncut mode may outlast the grid. Wrapping it around leaves the grid's values exact.
         wrapped = np.bincount(np.arange(len(impulse)) % self._size, impulse).astype(np.float64)
         usage = self._bins.usage(response_grid(wrapped, self._size, centre))
         at_edges = self._edges.usage(model.response(self._edges.frequencies))
@@ -120,7 +199,18 @@ class Goal:
         return float(max(usage.max(), at_edges.max())), self._bins.at(tops)
 
     def verdict(self, model: Modal) -> float:
-        """The target's own measure of the usage, which also sees between the bins."""
+        """Judge a model by the target's own measure, which also sees between the grid's points.
+
+        Parameters
+        ----------
+        model : Modal
+            The model.
+
+        Returns
+        -------
+        float
+            Its usage.
+        """
         if self._behind is not None:  # only the caller can judge the product between the bins
             return self.check(model, math.inf)[0]
         impulse, centre = model.sampled()

@@ -22,10 +22,24 @@ _DIED = 1e-12
 
 @dataclass(frozen=True)
 class Exponential:
-    """Re(weight * e^(exponent * k)) at time side * (start + k), for k from 0 to below `length`.
+    """One mode: Re(weight * e^(exponent * k)) at the time side * (start + k), for k = 0, 1, ...
 
-    A real one has an angle of 0 or pi, and a real weight. Without a length it is never cut.
-    `room` is the greatest length that it may be given.
+    Parameters
+    ----------
+    exponent : complex
+        The logarithm of the pole: nepers and radians a sample, going away from the centre.
+    weight : complex
+        The value at k = 0.
+    side : int
+        1 after the centre, and -1 before it, where the hardware must run it backward.
+    start : float
+        Samples from the centre to its first value.
+    length : int or None
+        The number of values before it is cut; None if it never is.
+    room : int
+        The greatest length that it may be given.
+    is_real : bool
+        Whether it is one real pole, with an angle of 0 or pi and a real weight, and not a pair.
     """
 
     exponent: complex
@@ -48,14 +62,26 @@ class Exponential:
         return complex(pole.real) if self.is_real else pole
 
     def samples(self) -> Floats:
-        """The values from k = 0."""
+        """Its values from k = 0, up to its cut or until it has died away."""
         length = self.length or decay_length(abs(self.pole), _DIED) + 1
         return np.asarray((self.weight * np.exp(self.exponent * np.arange(length))).real)
 
     def section(self, delay: float) -> Recursive:
-        """The recursion that runs it, where the centre comes `delay` after the input."""
+        """Turn the mode into a causal recursion.
+
+        Parameters
+        ----------
+        delay : float
+            Samples from the input to the centre.
+
+        Returns
+        -------
+        Recursive
+            The section, with the delay at which it reads the input.
+        """
         pole, weight, first = self.pole, self.weight / self.order, self.start
         if self.side < 0:
+            # In true time order it begins at its far, small end, and grows by 1 / pole.
             steps = (self.length or 1) - 1
             pole, weight = 1 / pole, weight * cmath.exp(self.exponent * steps)
             first = -self.start - steps
@@ -64,10 +90,18 @@ class Exponential:
 
 @dataclass(frozen=True, eq=False)
 class Modal:
-    """The sum of `taps` at `times` and of `modes`.
+    """A response that is a sum of direct taps and modes.
 
-    With a `mirror` of 1 or -1, each tap has an image of that sign at the opposite time, and so
-    has each mode while `paired`.
+    Parameters
+    ----------
+    times, taps : ndarray
+        Where each direct tap stands, in samples from the centre, and its value.
+    modes : tuple of Exponential
+        The modes.
+    mirror : int
+        1 or -1 if each tap has an image of that sign at the opposite time, and else 0.
+    paired : bool
+        Whether each mode has such an image too. That halves the unknowns of a fit.
     """
 
     times: Floats
@@ -96,19 +130,43 @@ class Modal:
         images = (replace(m, side=-m.side, weight=self.mirror * m.weight) for m in self.modes)
         return replace(self, modes=(*self.modes, *images), paired=False)
 
-    def opened(self, *, only_dead: bool = False) -> Modal:
-        """With no cut in the later side's modes, or in those that end before they must."""
+    def uncut(self, *, only_dead: bool = False) -> Modal:
+        """Let modes after the centre decay for ever, which saves their tail's products and memory.
 
-        def opens(mode: Exponential) -> bool:
+        Parameters
+        ----------
+        only_dead : bool
+            Whether to do so only for those that have died away before the end of their room.
+
+        Returns
+        -------
+        Modal
+            Unpaired, since the two sides now differ. It needs refining again.
+        """
+
+        def loses_cut(mode: Exponential) -> bool:
             is_dead = (mode.length or 0) < mode.room
             return mode.side > 0 and (is_dead or not only_dead)
 
         model = self.unpaired()
-        modes = tuple(replace(mode, length=None) if opens(mode) else mode for mode in model.modes)
+        modes = tuple(
+            replace(mode, length=None) if loses_cut(mode) else mode for mode in model.modes
+        )
         return replace(model, modes=modes)
 
     def shortened(self, share: float) -> Modal:
-        """With every cut mode at this share of its length."""
+        """Cut the modes sooner.
+
+        Parameters
+        ----------
+        share : float
+            What each mode that has a cut keeps of its length.
+
+        Returns
+        -------
+        Modal
+            It needs refining again.
+        """
         modes = (
             replace(mode, length=mode.length and math.ceil(share * mode.length))
             for mode in self.modes
@@ -116,14 +174,25 @@ class Modal:
         return replace(self, modes=tuple(modes))
 
     def response(self, frequencies: Floats) -> Complexes:
-        """The response about the centre."""
+        """Evaluate the frequency response, in closed form.
+
+        Parameters
+        ----------
+        frequencies : ndarray
+            In cycles a sample.
+
+        Returns
+        -------
+        ndarray of complex
+            With time counted from the centre.
+        """
         spectra = Spectra(self, frequencies)
         basis = spectra.basis(np.array([mode.exponent for mode in self.modes], dtype=complex))
         weights = np.array([mode.weight for mode in self.modes], dtype=complex)
         return np.asarray(basis @ np.r_[self.taps, spectra.packed(weights)])
 
     def sampled(self) -> tuple[Floats, float]:
-        """The impulse response, and how far into it the centre lies."""
+        """The impulse response, and the samples from its first value to the centre."""
         times, values = self._direct()
         for mode in self.unpaired().modes:
             samples = mode.samples()
@@ -132,7 +201,19 @@ class Modal:
         return _gathered(times, values, -times.min()), float(-times.min())
 
     def design(self, lag: float, lead: float) -> Design:
-        """The additive TIIR, its centre at least `lead` late and its group delay `lag` later."""
+        """Arrange the model as an additive TIIR: every part reads the input, and all are summed.
+
+        Parameters
+        ----------
+        lag : float
+            Samples from the centre to the group delay that is reported.
+        lead : float
+            The least samples from the input to the centre.
+
+        Returns
+        -------
+        Design
+        """
         modes, centre = self.unpaired().modes, max(self.sampled()[1], lead)
         parts: list[Network] = [mode.section(centre) for mode in modes]
         if len(self.times):
@@ -154,7 +235,18 @@ class Modal:
 
 
 class Spectra:
-    """The spectra of a model's parts at fixed frequencies, as its poles and weights move."""
+    """The spectra of a model's parts at fixed frequencies, as its poles and weights move.
+
+    The response is linear in the taps and weights, so it is a matrix times them. The matrix depends
+    only on the exponents. Whatever depends on neither is worked out here, once.
+
+    Parameters
+    ----------
+    model : Modal
+        Gives the times, the sides and the lengths, which stay fixed.
+    frequencies : ndarray
+        In cycles a sample.
+    """
 
     def __init__(self, model: Modal, frequencies: Floats) -> None:
         def delays(times: list[float] | Floats) -> Complexes:
@@ -171,12 +263,35 @@ class Spectra:
         self._direct = direct + model.mirror * direct.conj()
 
     def basis(self, exponents: Complexes) -> Complexes:
-        """A column for each tap, for each weight's real part, and for each imaginary part."""
+        """Build the matrix that takes taps and weights to the response.
+
+        Parameters
+        ----------
+        exponents : ndarray of complex
+            One for each mode.
+
+        Returns
+        -------
+        ndarray of complex
+            A row for each frequency. A column for each tap, for each weight's real part, and for
+            each pair's imaginary part.
+        """
         upper, lower = (self._sums(s)[0] for s in (exponents, exponents.conj()))
         return np.hstack([self._direct, self._columns(upper, lower)])
 
     def slopes(self, exponents: Complexes, weights: Complexes) -> Complexes:
-        """The change of the response with each exponent's real part, then each imaginary part."""
+        """Differentiate the response by the exponents.
+
+        Parameters
+        ----------
+        exponents, weights : ndarray of complex
+            One of each for each mode.
+
+        Returns
+        -------
+        ndarray of complex
+            A row for each frequency, and a column for each of the `packed` exponents.
+        """
         upper = self._sums(exponents)[1] * weights
         lower = self._sums(exponents.conj())[1] * weights.conj()
         return self._columns(upper, lower)
@@ -193,6 +308,7 @@ class Spectra:
 
     def _sums(self, exponents: Complexes) -> tuple[Complexes, Complexes]:
         """The geometric sums, and their derivatives by the exponents."""
+        # The sum of r^k over k < n is (1 - r^n) / (1 - r). Without a cut, `last` = r^n is 0.
         ratio = np.exp(exponents) * self._step
         last = np.exp(exponents * self._lengths) * self._cut
         inverse = 1 / (1 - ratio)
@@ -200,6 +316,8 @@ class Spectra:
         return self._start * total, self._start * (ratio * total - self._lengths * last) * inverse
 
     def _columns(self, upper: Complexes, lower: Complexes) -> Complexes:
+        # Re(w e^(sk)) is half the sum of w e^(sk) and its conjugate: `upper` and `lower`.
+        # An image at the opposite time has the conjugate spectrum.
         columns = np.hstack([(upper + lower) / 2, 0.5j * (upper - lower)[:, self._complex]])
         return columns + self._mirror * columns.conj()
 

@@ -37,13 +37,35 @@ _BETWEEN_BINS = 0.02
 """The usage by which a peak between two of the goal's bins may exceed them."""
 
 _ROUNDS, _STEPS = 8, 8
+"""The most checks on the whole grid, and the most steps between two."""
 
 
 def refine(model: Modal, goal: Goal, usage: float, *, recut: bool = True) -> Fit[Modal]:
-    """The best model found near this one. It stops at `usage`, or once that is out of reach.
+    """Improve a model until it keeps to its goal, or until that is clearly out of reach.
 
-    `error` is the usage, and `converged` says whether it is within the one asked for. Without
-    `recut` the modes keep their lengths.
+    Each round takes a few steps on the probes, checks the whole grid, and adds the peaks that the
+    probes missed.
+
+    Parameters
+    ----------
+    model : Modal
+        The first guess. Only its poles matter: taps and weights are solved for.
+    goal : Goal
+        The target.
+    usage : float
+        The share of the target's tolerance that is good enough.
+    recut : bool
+        Whether each mode may be cut anew, where it has died away.
+
+    Returns
+    -------
+    Fit
+        The best model found. `error` is its usage, and `converged` says whether that is enough.
+
+    Raises
+    ------
+    numpy.linalg.LinAlgError, DesignError
+        If the arithmetic breaks down.
     """
     probes = goal.probes(model)
     emphasis = np.ones(len(probes.frequencies))
@@ -56,6 +78,7 @@ def refine(model: Modal, goal: Goal, usage: float, *, recut: bool = True) -> Fit
             if solver.worst < 0.98 * usage and (errors or not recut):
                 break
         model, damping = solver.model(), solver.damping
+        # The lengths settle in the first two rounds. The first counts only if they stayed.
         cut = _recut(model, probes) if recut and len(errors) < 2 else model
         found, missed = goal.check(model, max(solver.worst, 0.9 * usage))
         if found < min(errors, default=math.inf) and (errors or cut.modes == model.modes):
@@ -122,6 +145,7 @@ class _Solver:
         size = np.abs(response)
         # A ceiling counts as a band for as long as the response is near it or above.
         counts = ~probes.is_ceiling | (size > probes.wanted.real - probes.allowed)
+        # Only the magnitude is limited there, so the wanted value takes the response's own phase.
         turn = np.where(probes.is_ceiling, response / np.maximum(size, 1e-300), 1)
         self._wanted = probes.wanted * turn
         self._scale = np.sqrt(self.emphasis) * counts / probes.allowed
@@ -131,6 +155,8 @@ class _Solver:
             residual = self._move_poles(residual)
         usage = probes.usage(self._basis @ self._linear)
         self.worst, self.mean = float(usage.max()), max(residual, 1e-9)
+        # Lawson's update: each weight times its error. The limits keep a probe from being lost
+        # for good because its error once passed through zero.
         emphasis = self.emphasis * np.clip(usage / self.mean, 0.3, 10)
         emphasis = np.maximum(emphasis, 1e-5 * emphasis.max())
         self.emphasis = emphasis / emphasis.sum()
@@ -145,11 +171,14 @@ class _Solver:
         units = self._spectra.packed(np.minimum(width, 1) * (1 + 1j))
         slopes = self._spectra.slopes(self._exponents, self._weights) * units
         count = len(self._linear)
+        # The lower right of R holds the slopes and the error, less all that the taps and weights
+        # can make up for: the projected problem, with Kaufman's simplified derivative.
         reduced = self._triangle(self._basis, slopes)[count:, count:]
         left, values, right = np.linalg.svd(reduced[:, :-1], full_matrices=False)
         pull = values * (left.T @ reduced[:, -1])
         for _ in range(6):
             move = right.T @ (pull / (values**2 + self.damping * residual**2 + 1e-300))
+            # No pole moves by more than half its bandwidth, within which the slopes hold.
             move *= units / max(2 * np.abs(move).max(), 1)
             exponents = self._bounded(self._exponents + self._spectra.unpacked(move))
             basis = self._spectra.basis(exponents)
@@ -162,6 +191,7 @@ class _Solver:
         return residual
 
     def _bounded(self, exponents: Complexes) -> Complexes:
+        """Hold each damping to what fixed point and the closed forms can bear."""
         most = np.where(self._is_cut, MOST_GROWTH, -_LEAST_DECAY)
         nepers = np.minimum(exponents.real * self._lengths, most)
         nepers[np.abs(nepers) < _LEAST_DAMPING] = -_LEAST_DAMPING
@@ -178,7 +208,7 @@ class _Solver:
     def _triangle(self, basis: Complexes, *more: Complexes) -> Floats:
         """R of the weighted problem, whose last column is the wanted response."""
         parts = [np.real, np.imag]
-        if self._model.paired:
+        if self._model.paired:  # an even response is real, and an odd one imaginary
             del parts[self._model.mirror > 0]
         columns = np.column_stack([basis, *more, self._wanted])
         (rows, width), count = columns.shape, basis.shape[1]

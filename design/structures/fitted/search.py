@@ -49,11 +49,36 @@ _TILES_A_UNIT = 1.05
 def fitted_tiirs(
     target: Target, *, max_delay: float | None, behind: Gain | None = None
 ) -> Iterator[Design]:
-    """Up to two designs that keep to the target within `max_delay`; none where no fit is found.
+    """Fit the cheapest sum of direct taps and exponentials to a target.
 
-    A design for a `Match` has that filter's own delay, or less if `max_delay` demands it.
-    `behind` gives the gain at each frequency of a filter in series, such as the other stages of
-    a chain; a mask then holds for the two together.
+    Parameters
+    ----------
+    target : Mask or Match
+        A mask must have linear phase. Given taps may have any.
+    max_delay : float or None
+        The most group delay, in samples. A design for a match has that filter's own delay, or less
+        if this demands it.
+    behind : callable, optional
+        Gives the gain of a filter in series, such as the other stages of a chain, at frequencies in
+        cycles a sample. A mask then holds for the two together.
+
+    Yields
+    ------
+    Design
+        One for a mask. For a match, perhaps a second and dearer one with a much shorter delay line.
+        None at all if the filter is short, or no fit is found.
+
+    Raises
+    ------
+    BadInputError
+        If `max_delay` is negative.
+
+    Examples
+    --------
+    >>> mask = Mask.standard("lowpass", 0.1, 0.11, deviation=0.02, attenuation_db=40)
+    >>> (design,) = fitted_tiirs(mask, max_delay=None)
+    >>> design.usage(mask) < 1, len(design.poles) < 10
+    (True, True)
     """
     if max_delay is not None and not max_delay >= 0:
         raise BadInputError(f"max_delay must not be negative, not {max_delay}")
@@ -66,18 +91,18 @@ def fitted_tiirs(
         return _refined(start.model(order), start)
 
     @cache
-    def opened(order: int) -> Fit[Modal]:
+    def uncut(order: int) -> Fit[Modal]:
         # The cut model has half the unknowns if it is mirrored, and leads to better poles.
-        return _refined(cut(order).filter.opened(), start)
+        return _refined(cut(order).filter.uncut(), start)
 
-    first = _cheapest(start, opened)
+    first = _cheapest(start, uncut)
     if first is not None and isinstance(target, Mask):
         yield start.design(_shortest(first, start))
         return
     # Given taps may end abruptly, which only a cut follows cheaply. A mask asks for no such end.
     second = _cheapest(start, cut)
     if second is not None:
-        second = _if_it_holds(second.opened(only_dead=True), start) or second
+        second = _if_it_holds(second.uncut(only_dead=True), start) or second
     # A dearer design is worth offering only for a much shorter delay line.
     longest = math.inf
     for model in sorted(filter(None, (first, second)), key=_price):
@@ -135,6 +160,7 @@ def _start(target: Target, max_delay: float, behind: Gain | None) -> Start | Non
 def _price(model: Modal) -> float:
     """About how many multiplier tiles it takes, in units of a direct tap's."""
 
+    # A state needs a feed and a feedback. A cut adds a tail to cancel, and growth a second copy.
     def per_state(mode: Exponential) -> int:
         if mode.length is None:
             return 3
@@ -197,6 +223,7 @@ def _with_fewest_taps(start: Start, fit: Fit[Modal], to_beat: float) -> Modal | 
     """The fit's poles behind the shortest head that holds, if that costs less than `to_beat`."""
     model, best = fit.filter, None
     fails = -1 if fit.converged else start.head
+    # Bisect between the longest head known to fail and the shortest that is too dear or holds.
     head = start.head + math.ceil((to_beat - _price(model)) / start.sides)
     while head - fails > 1:
         middle = (head + fails) // 2

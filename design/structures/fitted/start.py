@@ -24,14 +24,42 @@ MOST_ORDER = 64
 """The most exponentials tried on one side."""
 
 _SHORTEST_SIDE = 8
+"""A side with fewer samples beyond its direct taps is all direct taps."""
 
 
 class Start:
-    """A finite response about a centre, `sides[1]` after it and `sides[-1]` before it.
+    """A finite response that resembles the result, from which first guesses of any order come.
 
-    Both run outward from time `first`, and a mirrored response has only the later one. The fit
-    leaves out `head` samples at the inner end of each, and `rim` at the outer. A design's centre
-    comes no sooner than `lead` after its input.
+    A sum of n exponentials has a Hankel matrix of rank n. So the singular values above the
+    tolerance count the exponentials that a side needs, and the singular vectors give their poles
+    (Algorithm 1 of Beylkin, Lewis and Monzon).
+
+    Parameters
+    ----------
+    goal : Goal
+        The target.
+    sides : dict
+        The samples after the centre under 1, and those before it under -1; both run outward. A
+        mirrored response has only the first.
+    first : float
+        Samples from the centre to each side's first value: 1, or 0.5.
+    mirror : int
+        As for `Modal`.
+    tolerance : float
+        The singular value below which an exponential is not expected to be needed.
+    head, rim : int
+        The samples at the inner and at the outer end of each side that are direct taps.
+    lead : float
+        The least samples from a design's input to its centre.
+
+    Attributes
+    ----------
+    order, most : int
+        The expected number of exponentials, and the most that `model` can give.
+    sides : int
+        How many sides are fitted apart.
+    is_promising : bool
+        Whether `MOST_ORDER` exponentials on a side can reach the tolerance.
     """
 
     def __init__(
@@ -72,13 +100,25 @@ class Start:
         return model.design(self.goal.lag, self._lead)
 
     def model(self, order: int) -> Modal:
-        """The `order` strongest exponentials, with all weights and taps still zero."""
+        """Make a first guess.
+
+        Parameters
+        ----------
+        order : int
+            How many of the strongest exponentials to take, over both sides.
+
+        Returns
+        -------
+        Modal
+            With those poles, each cut at the end of its side. All weights and taps are still zero.
+        """
         modes = []
         for side, hankel in self._hankels.items():
             count = sum(owner == side for _, owner in self._ranked[:order])
             room = len(self._sides[side]) - self.head
             for node in hankel.nodes(count).tolist():
                 exponent = cmath.log(node or 1e-9)
+                # One of each pair stands for both. A node far outside the circle is only noise.
                 if node.imag >= 0 and exponent.real * room < 2 * MOST_GROWTH:
                     start = self._first + self.head
                     modes.append(Exponential(exponent, 0, side, start, room, room, node.imag == 0))
@@ -86,7 +126,20 @@ class Start:
         return self.with_taps(blank, self.head, self.rim)
 
     def with_taps(self, model: Modal, head: int, rim: int) -> Modal:
-        """The model's poles behind another number of direct taps, with the weights at zero."""
+        """Keep a model's poles, and change the number of its direct taps.
+
+        Parameters
+        ----------
+        model : Modal
+            The model.
+        head, rim : int
+            The direct taps at the inner and at the outer end of each side.
+
+        Returns
+        -------
+        Modal
+            With all weights and taps at zero, and each cut back at the end of its side.
+        """
         times = [np.zeros(int(self._first == 1 and self._mirror >= 0))]
         for side, samples in self._sides.items():
             steps = np.arange(len(samples))
@@ -108,7 +161,25 @@ class Start:
 
 
 def mask_start(mask: Mask, reach: int, head: int, behind: Gain | None = None) -> Start:
-    """From a window design, in which each transition has the window that fills it."""
+    """Start from a window design, in which each transition has the Kaiser window that fills it.
+
+    Only its poles are used, so it need not meet the mask, nor follow a band's shape.
+
+    Parameters
+    ----------
+    mask : Mask
+        Of linear phase.
+    reach : int
+        The most samples on each side of the centre.
+    head : int
+        The direct taps on each side.
+    behind : callable, optional
+        The gain of a filter in series.
+
+    Returns
+    -------
+    Start
+    """
     times = np.arange(1, reach + 1)
     half = np.zeros(reach)
     tolerance = math.inf
@@ -129,7 +200,22 @@ def mask_start(mask: Mask, reach: int, head: int, behind: Gain | None = None) ->
 
 
 def match_start(match: Match, max_delay: float, head: int) -> Start | None:
-    """About the middle of a linear-phase response; else about its peak or about either end."""
+    """Start from given taps: about their middle if they mirror, else about their peak or an end.
+
+    Parameters
+    ----------
+    match : Match
+        The taps and the tolerance.
+    max_delay : float
+        The most group delay, in samples. Taps that would have to come before the input are dropped.
+    head : int
+        The direct taps on each side.
+
+    Returns
+    -------
+    Start or None
+        About the centre that needs the fewest exponentials; None if the delay leaves none.
+    """
     used = np.flatnonzero(match.impulse)
     if not len(used):
         return None

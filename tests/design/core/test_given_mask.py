@@ -1,11 +1,8 @@
-import doctest
-
 import numpy as np
 import pytest
 from mask_promise import lobe_stairs
 from scipy import signal
 
-from fewtaps.design.core import given_mask as module
 from fewtaps.design.core.errors import BadInputError
 from fewtaps.design.core.given_mask import given_mask
 
@@ -127,7 +124,3 @@ def test_what_has_no_clear_bands_is_refused_with_the_reason(taps, keys, reason):
 
 def test_a_window_is_taken_once_its_passband_is_given():
     assert given_mask(np.hanning(64) / 31.5, passband=[0.005]).edges[2] == pytest.approx(0.03, 0.05)
-
-
-def test_the_example_runs():
-    assert doctest.testmod(module) == (0, 3)

@@ -19,7 +19,7 @@ MODELS = {
     "even": EVEN,
     "odd": replace(EVEN, mirror=-1),
     "one-sided": replace(EVEN, mirror=0, paired=False),
-    "opened": EVEN.opened(only_dead=True),
+    "uncut": EVEN.uncut(only_dead=True),
 }
 
 
@@ -58,4 +58,4 @@ def test_slopes_are_finite_differences(name: str, step: complex) -> None:
 
 
 def test_only_a_forward_mode_that_ends_early_counts_as_dead() -> None:
-    assert [mode.length for mode in MODELS["opened"].modes] == [40, None, 30, 40, 12, 30]
+    assert [mode.length for mode in MODELS["uncut"].modes] == [40, None, 30, 40, 12, 30]
