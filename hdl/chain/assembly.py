@@ -10,12 +10,10 @@ from amaranth.hdl import Cat, Const, Module, ResetSignal, Signal, Value
 from amaranth.lib import stream, wiring
 
 from ...fixedpoint.core.graph import Graph
-from ..choice import CoreChoice, choose_core
 from ..common.arithmetic import split_words
 from ..common.core import Core
 from ..common.stream_shell import StreamShell
 from ..options import Hardware
-from ..polyphase.core import PolyphaseCore
 from .cuts import varies_in_time
 from .gearbox import Gearbox
 from .layout import chain_layout
@@ -44,10 +42,9 @@ class Beats:
 
 @dataclass(frozen=True, eq=False)
 class BuiltCore:
-    """A subfilter, the kind of core that it got, and that core."""
+    """A subfilter and its core."""
 
     subfilter: Subfilter
-    choice: CoreChoice
     core: Core
 
 
@@ -155,9 +152,9 @@ class Chain:
 
     def _computed(self, beats: Beats, subfilter: Subfilter, port_lanes: int | None) -> Beats:
         """Build the core. `port_lanes` are the output port's, if that is what comes next."""
-        choice, name = _choice_for(subfilter), partial(self._name, subfilter)
-        core, turns = choice.build(), subfilter.hardware.channels
-        self.cores.append(BuiltCore(subfilter, choice, core))
+        name = partial(self._name, subfilter)
+        core, turns = subfilter.choice.build(), subfilter.hardware.channels
+        self.cores.append(BuiltCore(subfilter, core))
         is_alone = not self._names and len(self._layout.subfilters) == 1
         feeds_port = is_alone and core.output_lanes == port_lanes and subfilter.phases == 1
         shell = StreamShell(
@@ -219,11 +216,3 @@ class Chain:
 def _frame(subfilter: Subfilter) -> int:
     """The most input beats of one channel that lie between two starts of its core."""
     return math.ceil(subfilter.graph.decimation / subfilter.graph.interpolation)
-
-
-def _choice_for(subfilter: Subfilter) -> CoreChoice:
-    if (plan := subfilter.polyphase) is None:
-        return choose_core(subfilter.graph, subfilter.hardware)
-    reason = f"it is a plain FIR filter that changes the rate by {plan.up}/{plan.down}"
-    build = partial(PolyphaseCore, subfilter.graph, subfilter.hardware, plan)
-    return CoreChoice("polyphase", reason, plan.dsp_blocks, build)

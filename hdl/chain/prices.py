@@ -1,4 +1,4 @@
-"""What a subfilter will take of the chip, roughly and in LUTs, without planning its core.
+"""What a subfilter will take of the chip, roughly and in LUTs.
 
 Only the differences matter. They weigh a DSP block that stands half idle in a core of its own
 against the memories and control of a programmed unit that several stages share.
@@ -7,7 +7,6 @@ against the memories and control of a programmed unit that several stages share.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 from ...fixedpoint.core.cost import multiplier_turns
 from ...fixedpoint.core.graph import Graph
@@ -25,21 +24,22 @@ _SHELL = 60
 _LOOPING_CORE = 120
 """The intake, sequencer and ring addresses of a core that loops over its products."""
 
-_UNIT = 300
-_UNIT_BIT = 18
+_UNIT = 200
+_UNIT_BIT = 12
 """A programmed unit's control, and its adders, shifters and multiplexers for each bit of width."""
 
-_UNIT_MEMORIES = 4
-_PACKING = 1.05
-"""A program's clocks, for each that its products need."""
+_UNIT_MEMORIES = 2
 
 
-def price_of(subfilter: Subfilter) -> float:
+def price_of(subfilter: Subfilter, *, is_planned: bool) -> float:
     """Estimate a subfilter's share of the chip.
 
     Parameters
     ----------
     subfilter : Subfilter
+    is_planned : bool
+        Whether to plan its core, and price that. Otherwise this is quick, and hopes for the
+        cheapest kind of core with every multiplier busy.
 
     Returns
     -------
@@ -58,14 +58,16 @@ def price_of(subfilter: Subfilter) -> float:
         each = ring + rom + 2 * bits * plan.copies
         return around + _LOOPING_CORE + plan.dsp_blocks * block + len(plan.multipliers) * each
 
-    estimates: list[Callable[[Graph, Hardware], tuple[int, float] | None]] = [_fir, _programmed]
-    folded = [] if why_pipelined(graph) else [estimate(graph, hardware) for estimate in estimates]
-    # As in the choice of the core itself, the fewest multipliers win.
-    multipliers, luts = min([*filter(None, folded), _pipelined(graph, hardware)])
-    return around + multipliers * block + luts
+    if is_planned:
+        choice = subfilter.choice
+        _, luts = _ESTIMATES[choice.kind](graph, hardware) or (0, 0)
+        return around + choice.multipliers * block + luts
+    kinds = ["pipelined"] if why_pipelined(graph) else list(_ESTIMATES)
+    estimates = filter(None, (_ESTIMATES[kind](graph, hardware) for kind in kinds))
+    return around + min(multipliers * block + luts for multipliers, luts in estimates)
 
 
-def _pipelined(graph: Graph, hardware: Hardware) -> tuple[int, float]:
+def _pipelined(graph: Graph, hardware: Hardware) -> tuple[int, float] | None:
     spacings, (port, constant_port) = spacings_of(graph, hardware), hardware.multiplier_ports
     load = luts = 0.0
     for node in graph.sums():
@@ -96,8 +98,12 @@ def _programmed(graph: Graph, hardware: Hardware) -> tuple[int, float] | None:
         return None
     turns = multiplier_turns(graph, hardware.multiplier_ports)
     words = sum(max(len(node.taps) / 2, 1) / node.stride for node in graph.nodes)
-    units = math.ceil(_PACKING * max(turns, words) / clocks)
+    units = math.ceil(max(turns, words) / clocks)
     widest = max(own.bits for own in graph.formats.values())
     unit = _UNIT + _UNIT_BIT * widest + _UNIT_MEMORIES * block_ram_luts(chip)
     program = ram_price(2 * chip.dsp_ports[1], math.ceil(words * graph.decimation), chip).luts
     return units * bool(turns), _LOOPING_CORE + units * unit + program
+
+
+_ESTIMATES = {"pipelined": _pipelined, "FIR": _fir, "programmed": _programmed}
+"""For each kind of core: its multipliers and its LUTs, or None if it cannot be built."""

@@ -1,4 +1,4 @@
-"""A run of a graph's nodes, made ready for one core. This is plain data; nothing is built here."""
+"""A run of a graph's nodes, made ready for one core."""
 
 from __future__ import annotations
 
@@ -6,10 +6,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property, partial
 from itertools import count
 
 from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph
+from ..choice import CoreChoice, choose_core
 from ..options import MAX_CLOCKS, Hardware
+from ..polyphase.core import PolyphaseCore
 from ..polyphase.plan import PolyphasePlan, polyphase_plan
 from .unfolding import frames_of, unfolded
 
@@ -59,6 +62,15 @@ class Subfilter:
     def phases(self) -> int:
         """The samples of one channel that the core gives before it turns to the next channel."""
         return 1 if self.polyphase else len(self.graph.outputs) // self.copies
+
+    @cached_property
+    def choice(self) -> CoreChoice:
+        """Its kind of core. Planning that may take seconds."""
+        if (plan := self.polyphase) is None:
+            return choose_core(self.graph, self.hardware)
+        reason = f"it is a plain FIR filter that changes the rate by {plan.up}/{plan.down}"
+        build = partial(PolyphaseCore, self.graph, self.hardware, plan)
+        return CoreChoice("polyphase", reason, plan.dsp_blocks, build)
 
 
 def subfilters_for(

@@ -88,10 +88,10 @@ def to_verilog(
 
 
 def _kind_and_reason(stream_filter: StreamFilter) -> tuple[str, str]:
-    first, *others = cores = stream_filter.cores
+    first, *others = subfilters = [own.subfilter for own in stream_filter.cores]
     if not others:
         return first.choice.kind, first.choice.reason
-    parts = "; ".join(f"{own.choice.kind} up to {own.subfilter.signal}" for own in cores)
+    parts = "; ".join(f"{own.choice.kind} up to {own.signal}" for own in subfilters)
     return "chained", f"its stages run at different rates ({parts})"
 
 
