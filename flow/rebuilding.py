@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from ..design.core.errors import BadInputError
 from ..fixedpoint.analysis.recovery import recovered_impulses
 from ..fixedpoint.core.cost import cost_of
+from ..fixedpoint.lowering.stages import SAMPLER
 from ..hdl.export.names import check_name_suits_tools
 from ..hdl.export.verilog import to_verilog
 from .files.text import read_text
@@ -136,6 +137,7 @@ def _design_figures(folder: Path, stored: DesignFile) -> Record:
         "structure": structure_named(stored.header),
         "sample_rate": stored.sample_rate,
         "delay_samples": whole_if_possible(stored.delay_samples),
+        "inner_decimation": graph.strides.get(SAMPLER, 1),
         "rounding": graph.rounding.value,
         "error_bound_lsb": stored.error_bound_lsb,
         "float_error_bound_lsb": stored.float_error_bound_lsb,

@@ -120,3 +120,16 @@ def test_synth_refuses_verilog_for_another_family(built, tmp_path, capsys):
     rebuild(built, tmp_path, device="xc7", clocks_per_sample=100)
     assert run_command("synth", tmp_path, "--board", "icebreaker") == 2
     assert "fewtaps rebuild" in capsys.readouterr().err
+
+
+def test_a_multirate_build_comes_back_from_its_design_file_alone(tmp_path):
+    found = small_filter(structure="multistage", multirate=True, passband=20, stopband=40)
+    found.write(tmp_path)
+    inner = {name: text for name, text in contents(tmp_path).items() if name.startswith("impulse_")}
+    for path in tmp_path.iterdir():
+        if path.is_file() and path.name != "design.json":
+            path.unlink()
+    (report,) = rebuild(tmp_path, tmp_path).reports
+    assert report["inner_decimation"] == found.quantized.inner_decimation > 1
+    assert len(inner) == 2
+    assert inner.items() <= contents(tmp_path).items()
