@@ -151,6 +151,8 @@ class Regression:
             cuts.append(
                 {"enough_sent": sent, "live": k % 2, "stalls": scenario.stalls * k // 2 % 2}
             )
+        # A sink that is ready during the reset would drain a word that outlives it.
+        cuts += [cuts[0], cuts[-1] | {"live": 0}]
         return [
             {"ports": whole | {"enough_got": 0} | cut, "linger": k * k % 13}
             for k, cut in enumerate(cuts)

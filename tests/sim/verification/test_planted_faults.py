@@ -58,7 +58,8 @@ def wrapped(text, name, bits, **ports):
 module {name}(input clk, rst, s_axis_tvalid, m_axis_tready, output s_axis_tready, m_axis_tvalid,
               input [{bits - 1}:0] s_axis_tdata, output [{bits - 1}:0] m_axis_tdata);
   wire ready, valid;
-  reg was_ready = 0, was_offered = 0;
+  reg was_ready = 0, was_offered = 0, was_held = 0;
+  always @(posedge clk) was_held <= m_axis_tvalid === 1'b1 && m_axis_tready === 1'b0;
   reg [{bits - 1}:0] last_data;
   always @(posedge clk) {{was_ready, was_offered, last_data}}
     <= {{m_axis_tready, s_axis_tvalid, s_axis_tdata}};
@@ -93,6 +94,13 @@ def test_breaches_of_the_handshake_fail(ports, message, tmp_path):
     found = small_filter(structure="fir", stopband=250)
     (failure,) = failures(found, [wrapped(found.verilog(), "tiny", 16, **ports)], tmp_path)
     assert failure is None if message is None else re.search(message, failure)
+
+
+def test_an_output_that_outlives_a_reset_fails(tmp_path):
+    found = small_filter(structure="fir", stopband=250, clocks_per_sample=4)
+    stale = wrapped(found.verilog(), "tiny", 16, valid="valid || was_held")
+    (failure,) = failures(found, [stale], tmp_path)
+    assert "resets" in failure
 
 
 @pytest.mark.parametrize("decimation", [1, 2, 5])
