@@ -23,7 +23,7 @@ from fewtaps.flow import BuildFolder, Spec, design_filter
 from fewtaps.sim.verification.run import Regression
 from fewtaps.sim.verification.simulators import scratch_folder
 
-STRUCTURES = ("cascade", "parallel-cascade", "hybrid", "tiir", "fir", "iir")
+STRUCTURES = ("cascade", "parallel-cascade", "hybrid", "tiir", "fir", "iir", "multistage")
 CLOCKS = (1, 4, 16)
 VARIANTS = ({}, {"channels": 2}, {"decimation": 2})
 FAULTS_IN_A_BUILD = 12
@@ -33,6 +33,9 @@ RESULTS = ("caught", "proved harmless", "open")
 MASK = {"passband": 100, "stopband": 240, "ripple_db": 2, "attenuation_db": 22}
 # The constants of that one are so short that shifts and adds beat a programmed core.
 FOLDED_MASK = {"passband": 100, "stopband": 300, "ripple_db": 0.2, "attenuation_db": 36}
+# A chain needs a narrow band, and a change of rate.
+CHAIN_MASK = {"passband": 15, "stopband": 60, "ripple_db": 2, "attenuation_db": 25}
+RATE_CHANGES = ({"decimation": 8}, {"interpolation": 4}, {"decimation": 6, "channels": 2})
 
 
 class Journal:
@@ -57,13 +60,17 @@ def specs(structure: str) -> Iterator[Spec]:
     """The structure unfolded and folded. The variants rotate, so that each meets every folding."""
     phase = "any" if structure == "iir" else "linear"
     for turn, clocks in enumerate(CLOCKS, STRUCTURES.index(structure)):
-        mask = {"kind": "lowpass", **(FOLDED_MASK if clocks == CLOCKS[-1] else MASK)}
-        yield Spec.from_dict({"name": "planted", "sample_rate": 1000, "filter": mask}).changed(
+        mask = FOLDED_MASK if clocks == CLOCKS[-1] else MASK
+        variants = VARIANTS
+        if structure == "multistage":
+            mask, variants = CHAIN_MASK, RATE_CHANGES
+        tables = {"name": "planted", "sample_rate": 1000, "filter": {"kind": "lowpass", **mask}}
+        yield Spec.from_dict(tables).changed(
             structure=structure,
             phase=phase,
             input_bits=8,
             clocks_per_sample=clocks,
-            **VARIANTS[turn % len(VARIANTS)],
+            **variants[turn % len(variants)],
         )
 
 

@@ -46,11 +46,11 @@ def is_harmless(dut: DesignUnderTest, right: str, faulty: str, folder: Path) -> 
 
 def _claims(circuit: "_Circuit") -> Iterator[tuple[str, str]]:
     """Claims of which any one is enough, each with the ABC commands that suit it."""
-    yield circuit.sharing_claim(set(), circuit.data_registers), _ENUMERATE
+    yield circuit.sharing_claim(circuit.struck(), circuit.data_registers), "pdr"
     if circuit.is_all_shared:
         yield circuit.taint_claim(), "dc2; scorr; pdr"
+    yield circuit.sharing_claim(set(), circuit.data_registers), _ENUMERATE
     yield circuit.sharing_claim(set(), set()), "pdr"
-    yield circuit.sharing_claim(circuit.struck(), circuit.data_registers), _ENUMERATE
 
 
 def _holds(claim: str, engine: str, folder: Path) -> bool:
