@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -203,6 +203,9 @@ class Spec:
         target, notes = problem.target, list(problem.notes)
         if isinstance(target, Mask):
             notes += folding_warnings(target, table.ratio, self.filter_rate)
+        elif problem.as_mask and max(table.ratio) > 1:
+            with suppress(BadInputError):  # taps without clear bands have no edges to judge
+                notes += folding_warnings(problem.as_mask(), table.ratio, self.filter_rate)
         given = target.given if isinstance(target, GivenMask) else target
         if table.has_given_taps and not isinstance(given, Mask):
             notes += gain_warnings(given.impulse, table.gain, interpolation)

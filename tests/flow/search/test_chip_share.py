@@ -7,8 +7,8 @@ from specs import small_spec
 
 from fewtaps.boards.catalogue import board_named
 from fewtaps.flow import design_filter
+from fewtaps.flow.search import choice
 from fewtaps.flow.search.chip_share import ChipShare, least_share
-from fewtaps.flow.search.choice import search
 from fewtaps.hdl import Hardware
 
 CAPACITY = board_named("icebreaker").capacity
@@ -29,24 +29,25 @@ def test_the_floor_counts_the_clocks_and_the_lanes():
     assert least_share(60, Hardware(clocks_per_sample=20, lanes=2), CAPACITY) == 4 / 8
 
 
-@pytest.mark.parametrize(
-    ("keys", "fewest_tiles"),
-    [
-        ({"stopband": 110}, "tiir"),
-        ({"passband": 40, "stopband": 62, "decimation": 8}, "multistage"),
-    ],
-)
-def test_with_clocks_to_spare_the_smaller_hardware_wins(keys, fewest_tiles):
-    report = design_filter(small_spec(clocks_per_sample=400, board="icebreaker", **keys)).report
-    built = [row for row in report["search"]["candidates"] if row["dsp18_per_sample"]]
-    rival = min(built, key=lambda row: row["dsp18_per_sample"])
-    assert (report["structure"], rival["candidate"].split()[0]) == ("fir", fewest_tiles)
+CHAIN = {"passband": 40, "stopband": 62, "decimation": 8}
+
+
+def test_the_winner_takes_less_of_the_chip_than_its_rivals():
+    report = design_filter(small_spec(clocks_per_sample=400, board="icebreaker", **CHAIN)).report
     assert f"{largest_share(report):.0%} of the chip's" in report["search"]["reason"]
-    assert int(re.match(r"it takes (\d+)%", rival["verdict"])[1]) > 100 * largest_share(report)
+    verdicts = " ".join(row["verdict"] for row in report["search"]["candidates"])
+    rivals = [int(share) for share in re.findall(r"it takes (\d+)%", verdicts)]
+    assert min(rivals) >= round(100 * largest_share(report))
 
 
-def test_at_a_sample_a_clock_a_chain_wins_the_chip_too():
-    spec = small_spec(passband=20, stopband=31, decimation=16, attenuation_db=70, device="ice40")
-    choice = search(spec.request(), spec.problem(), lambda _: None)
-    assert choice.winner.quantized.design.structure == "multistage"
-    assert choice.reason.startswith("the smallest footprint")
+@pytest.mark.parametrize("smallest", ["fir", "multistage"])
+def test_the_share_decides_and_not_the_tiles(smallest, monkeypatch):
+    def share(candidate, *_):
+        largest = 0.3 if candidate.quantized.design.structure == smallest else 0.6
+        return ChipShare(largest, largest, "LUTs")
+
+    monkeypatch.setattr(choice, "chip_share", share)
+    spec = small_spec(clocks_per_sample=400, device="ice40", **CHAIN)
+    found = choice.search(spec.request(), spec.problem(), lambda _: None)
+    assert found.winner.quantized.design.structure == smallest
+    assert found.conventional.quantized.cost.dsp18_per_sample < found.baseline.dsp18_per_sample

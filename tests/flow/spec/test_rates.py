@@ -103,6 +103,13 @@ def test_folding_into_a_transition_gets_no_warning(kind, passband, stopband, rat
     assert warnings_of(kind, passband, stopband, **ratio) == ()
 
 
+def test_given_taps_that_are_too_wide_for_the_ratio_get_a_warning():
+    table = {"kind": "file", "taps": list(signal.remez(61, [0, 0.08, 0.16, 0.5], [1, 0]))}
+    assert Spec.from_dict({"filter": table | {"decimation": 4}}).problem().notes == ()
+    (warning,) = Spec.from_dict({"filter": table | {"decimation": 8}}).problem().notes
+    assert "end it below 0.0625 cycles a sample" in warning
+
+
 @pytest.mark.parametrize(("scale", "more", "count"), [(1, {}, 1), (4, {}, 0), (1, {"gain": 4}, 0)])
 def test_an_interpolators_taps_with_a_gain_of_1_get_a_warning(scale, more, count):
     taps = scale * signal.remez(61, [0, 0.08, 0.16, 0.5], [1, 0])
