@@ -18,6 +18,7 @@ from .cuts import varies_in_time
 from .gearbox import Gearbox
 from .layout import chain_layout
 from .pacer import BeatShape, Pacer
+from .picker import SamplePicker
 from .stuffer import ZeroStuffer
 from .subfilter import Subfilter
 from .transposer import Transposer
@@ -131,7 +132,13 @@ class Chain:
         """The beats as the subfilter's core takes them."""
         name, factor = partial(self._name, subfilter), subfilter.stuffing
         turns = subfilter.hardware.channels
-        if factor > 1 and subfilter.input_lanes == subfilter.copies:
+        if subfilter.thinning > 1:
+            channels = self._hardware.channels
+            picker = SamplePicker(
+                beats.bits * channels, beats.lanes // channels, subfilter.thinning
+            )
+            beats = self._through(beats, name("picker"), picker, channels)
+        elif factor > 1 and subfilter.input_lanes == subfilter.copies:
             beats = self._regrouped(beats, subfilter.copies, name("stuffer"))
             if turns > 1:
                 # The channels come evenly spaced, and must leave in a row.

@@ -92,7 +92,7 @@ def _cheapest(
             arriving = math.ceil(hardware.lanes / hardware.channels)
         part = _part(graph, nodes[start.position : end.position], (start.signal,), end.signal)
         spans += [
-            _Span(start, end, own, is_wide_cut + 2 * own.holds_back)
+            _Span(start, end, own, (is_wide_cut and own.thinning == 1) + 2 * own.holds_back)
             for own in subfilters_for(part, hardware, ticks_a_clock, arriving)
         ]
     if len(spans) == 1:

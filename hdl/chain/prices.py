@@ -61,10 +61,10 @@ def price_of(subfilter: Subfilter, *, is_planned: bool) -> float:
     if is_planned:
         choice = subfilter.choice
         _, luts = _ESTIMATES[choice.kind](graph, hardware) or (0, 0)
-        return around + choice.multipliers * block + luts
+        return around + choice.multipliers * block + luts * subfilter.instances
     kinds = ["pipelined"] if why_pipelined(graph) else list(_ESTIMATES)
     estimates = filter(None, (_ESTIMATES[kind](graph, hardware) for kind in kinds))
-    return around + min(multipliers * block + luts for multipliers, luts in estimates)
+    return around + subfilter.instances * min(count * block + luts for count, luts in estimates)
 
 
 def _pipelined(graph: Graph, hardware: Hardware) -> tuple[int, float] | None:

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import count
+from itertools import chain, count
 
 from ...fixedpoint.core.graph import INPUT, OUTPUT, Graph
 from ..choice import CoreChoice, choose_core
 from ..options import MAX_CLOCKS, Hardware
 from ..polyphase.core import PolyphaseCore
 from ..polyphase.plan import PolyphasePlan, polyphase_plan
+from .bank import CoreBank
 from .unfolding import frames_of, unfolded
 
 _MOST_PHASES = 64
@@ -42,6 +43,10 @@ class Subfilter:
         Zeros before the first word, so that a beat ends with an output's newest sample.
     stuffing : int
         The rate is raised by this factor, with zeros, before the core.
+    thinning : int
+        Only one sample in so many reaches the core, as it reads no others.
+    instances : int
+        Equal cores that share out the `copies`. The graph is that of one.
     polyphase : PolyphasePlan or None
     holds_back : bool
         Whether an output may have to wait for inputs that it does not depend on.
@@ -55,19 +60,25 @@ class Subfilter:
     beats_a_clock: Fraction
     lead: int = 0
     stuffing: int = 1
+    thinning: int = 1
+    instances: int = 1
     polyphase: PolyphasePlan | None = None
     holds_back: bool = False
 
     @property
     def phases(self) -> int:
         """The samples of one channel that the core gives before it turns to the next channel."""
-        return 1 if self.polyphase else len(self.graph.outputs) // self.copies
+        return 1 if self.polyphase else len(self.graph.outputs) * self.instances // self.copies
 
     @cached_property
     def choice(self) -> CoreChoice:
         """Its kind of core. Planning that may take seconds."""
         if (plan := self.polyphase) is None:
-            return choose_core(self.graph, self.hardware)
+            one = choose_core(self.graph, self.hardware)
+            if self.instances == 1:
+                return one
+            bank = partial(CoreBank, self.graph, one.build, self.instances)
+            return replace(one, multipliers=one.multipliers * self.instances, build=bank)
         reason = f"it is a plain FIR filter that changes the rate by {plan.up}/{plan.down}"
         build = partial(PolyphaseCore, self.graph, self.hardware, plan)
         return CoreChoice("polyphase", reason, plan.dsp_blocks, build)
@@ -94,10 +105,16 @@ def subfilters_for(
     Subfilter
         None, if it has a fractional ratio and is no plain FIR filter.
     """
-    if own := _unfolded(part, hardware, ticks_a_clock, arriving):
-        yield own
-    readers = (n for n in part.nodes if any(tap.source in part.inputs for tap in n.taps))
-    stuffed_stride = math.gcd(part.interpolation, *(node.stride for node in readers))
+    yield from _unfolded(part, hardware, ticks_a_clock, arriving)
+    reads = [
+        (n.stride, tap.delay) for n in part.nodes for tap in n.taps if tap.source in part.inputs
+    ]
+    read_stride = math.gcd(*chain.from_iterable(reads))
+    thinning, rest = divmod(read_stride, part.interpolation)
+    if 1 < arriving <= thinning and not rest and len(part.inputs) == 1:
+        thinned = _unfolded(replace(part, interpolation=read_stride), hardware, ticks_a_clock, 1)
+        yield from (replace(own, thinning=thinning) for own in thinned)
+    stuffed_stride = math.gcd(part.interpolation, *(stride for stride, _ in reads))
     if stuffed_stride == part.interpolation:
         return
     samples, copies = ticks_a_clock / part.interpolation, _copies(part, hardware, ticks_a_clock)
@@ -111,7 +128,7 @@ def subfilters_for(
         if part.interpolation % part.decimation:
             return
     stuffed = replace(part, interpolation=stuffed_stride)
-    if own := _unfolded(stuffed, hardware, ticks_a_clock, 1):
+    for own in _unfolded(stuffed, hardware, ticks_a_clock, 1):
         yield replace(own, stuffing=part.interpolation // stuffed_stride)
 
 
@@ -136,7 +153,7 @@ def _sharing(arriving: int, samples_a_clock: Fraction) -> int:
 
 def _unfolded(
     part: Graph, hardware: Hardware, ticks_a_clock: Fraction, arriving: int
-) -> Subfilter | None:
+) -> Iterator[Subfilter]:
     step, strides = part.interpolation, set(part.strides.values())
     samples, copies = ticks_a_clock / step, _copies(part, hardware, ticks_a_clock)
 
@@ -156,16 +173,17 @@ def _unfolded(
     frames = frames_of(part, lanes)
     phases = max(frames[name] // stride for name, stride in part.strides.items())
     if not fits(lanes) or phases > _MOST_PHASES * lanes:
-        return None
+        return
     lead = min(lanes, part.decimation // step) - 1 if only_falls and arriving % lanes else 0
-    is_plain = phases == copies == step == 1 and (part.inputs, part.outputs) == (
-        (INPUT,),
-        (OUTPUT,),
-    )
-    graph = part if is_plain else unfolded(part, lanes, lead=lead, copies=copies)
-    if graph is None:
-        return None
+    holds_back = not only_falls and arriving % lanes > 0
     beats = samples * hardware.channels / (copies * lanes)
     layout = _layout(hardware, copies, beats)
-    own = Subfilter(part.outputs[0], graph, layout, copies, lanes * copies, beats, lead * copies)
-    return replace(own, holds_back=not only_falls and arriving % lanes > 0)
+    whole = Subfilter(part.outputs[0], part, layout, copies, lanes * copies, beats, lead * copies)
+    is_plain = phases == step == 1 and (part.inputs, part.outputs) == ((INPUT,), (OUTPUT,))
+    # A folded core takes one word at a time, so each channel in a beat may get one of its own.
+    can_fold = lanes == len(part.inputs) == 1 and layout.clocks_per_sample * part.decimation > step
+    for instances in sorted({1, copies if can_fold else 1}):
+        is_ready = is_plain and instances == copies
+        graph = part if is_ready else unfolded(part, lanes, lead=lead, copies=copies // instances)
+        if graph is not None:
+            yield replace(whole, graph=graph, instances=instances, holds_back=holds_back)

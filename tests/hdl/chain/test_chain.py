@@ -4,6 +4,9 @@ from graphs import random_port_words, random_quantized, random_rate_quantized
 from port_bench import run_ports
 from streams import run_component
 
+from fewtaps.design.core.network import Cic, Fir, Series
+from fewtaps.design.core.plan import Design
+from fewtaps.fixedpoint import Precision, quantize
 from fewtaps.hdl import Hardware, StreamFilter
 from fewtaps.sim import Model
 
@@ -40,6 +43,16 @@ def check_ports(graph, hardware, folder, seed=0):
 @pytest.mark.parametrize("seed", range(36))
 def test_the_verilog_gives_the_models_words_and_keeps_its_rate(seed, tmp_path):
     check_ports(*random_case(seed), tmp_path, seed)
+
+
+@pytest.mark.toolchain
+@pytest.mark.parametrize("channels", [1, 2])
+@pytest.mark.parametrize("section", [Cic(13, 3), Fir(np.arange(1001, 1081, 2))])
+def test_lanes_into_a_prime_ratio(section, channels, tmp_path):
+    design = Design("test", "prime", Series((section, Fir([2.0**-16]))), 0)
+    graph = quantize(design, None, Precision(), decimation=13).graph
+    for lanes in (2, 4):
+        check_ports(graph, Hardware(lanes=lanes, channels=channels), tmp_path)
 
 
 @pytest.mark.parametrize("seed", range(5))

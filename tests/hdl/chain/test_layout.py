@@ -5,6 +5,9 @@ import pytest
 from graphs import random_rate_quantized
 
 from fewtaps.design.core.errors import DesignError
+from fewtaps.design.core.network import Cic, Fir, Series
+from fewtaps.design.core.plan import Design
+from fewtaps.fixedpoint import Precision, quantize
 from fewtaps.fixedpoint.core.cost import cost_of
 from fewtaps.fixedpoint.core.graph import Graph, Sum, Tap, Term
 from fewtaps.fixedpoint.core.numbers import Constant, Format
@@ -86,6 +89,20 @@ def test_slow_stages_share_a_core():
         fir("y", "second", taps, spacing=4, stride=8),
     )
     assert len(chain_layout(graph, Hardware(clocks_per_sample=16)).subfilters) == 1
+
+
+def test_channels_side_by_side_each_get_a_folded_core():
+    graph = graph_of(fir("y", "x", range(1001, 1129, 2), stride=16))
+    (own,) = chain_layout(graph, Hardware(lanes=2, channels=4)).subfilters
+    # 64 taps in 16 clocks, for each of two lanes.
+    assert (own.choice.kind, own.choice.multipliers) == ("FIR", 8)
+
+
+def test_a_cic_of_a_prime_ratio_keeps_the_ports_lanes():
+    design = Design("test", "cic", Series((Cic(53, 3), Fir([2.0**-18]))), 0)
+    graph = quantize(design, None, Precision(), decimation=53).graph
+    layout = chain_layout(graph, Hardware(lanes=2))
+    assert [own.input_lanes for own in layout.subfilters] == [2, 1]
 
 
 @pytest.mark.parametrize(("clocks", "multipliers"), [(1, 4), (2, 2), (3, 1)])

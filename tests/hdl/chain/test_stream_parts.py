@@ -5,6 +5,7 @@ from streams import run_component
 
 from fewtaps.hdl.chain.gearbox import Gearbox
 from fewtaps.hdl.chain.pacer import BeatShape, Pacer
+from fewtaps.hdl.chain.picker import SamplePicker
 from fewtaps.hdl.chain.stuffer import ZeroStuffer
 from fewtaps.hdl.chain.transposer import Transposer
 from fewtaps.hdl.chain.waiting_room import WaitingRoom
@@ -54,6 +55,13 @@ def test_a_stuffer_follows_each_sample_with_zeros(factor, beats, stalls):
     got, _, got_at = run_component(stuffer, WORDS[:30], expected.size, stalls=stalls)
     assert got == expected.ravel().tolist()
     assert stalls or set(np.diff(got_at)) == {1}
+
+
+@pytest.mark.parametrize(("lanes", "period"), [(2, 3), (4, 4), (3, 11)])
+def test_a_picker_keeps_one_sample_in_each_period(lanes, period):
+    expected = WORDS[::period].tolist()
+    picker = SamplePicker(8, lanes, period)
+    assert run_component(picker, beats_of(WORDS, lanes), len(expected), stalls=0.3)[0] == expected
 
 
 @pytest.mark.parametrize("depth", [1, 20])
