@@ -22,7 +22,12 @@ MADE = {
     ),
     "halfband": lambda: signal.firwin(403, 0.25, window=("kaiser", 8), fs=1),
     "CIC compensator": lambda: signal.firwin2(
-        501, [*_RISE, 0.201, 0.5], [*np.sinc(_RISE) ** -5, 0, 0], 8193, ("kaiser", 8), fs=1
+        501,
+        [*_RISE, 0.201, 0.5],
+        [*np.sinc(_RISE) ** -5, 0, 0],
+        nfreqs=8193,
+        window=("kaiser", 8),
+        fs=1,
     ),
 }
 

@@ -70,7 +70,7 @@ class SampledGain:
         """The frequencies and gains from `low` to `high`, in cycles a sample, with both ends."""
         inside = self.frequencies[(low < self.frequencies) & (self.frequencies < high)]
         frequencies = np.r_[low, inside, high]
-        return frequencies, np.interp(frequencies, self.frequencies, self.values)
+        return frequencies, np.asarray(np.interp(frequencies, self.frequencies, self.values))
 
     def ripple(self, span: BandSpan) -> float:
         """A passband's ripple, peak to peak and as a plain gain, without its slope or its bow."""

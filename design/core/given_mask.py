@@ -170,11 +170,8 @@ def given_mask(
     gain = SampledGain(impulse)
     spans = clear_bands(impulse, gain, passband, stopband)
     passing = [span for span in spans if span.passes]
-    passed = np.concatenate([gain.between(span.low, span.high)[1] for span in passing])
-    bottom, top = float(passed.min()), float(passed.max())
-    ripple = max(map(gain.ripple, passing))
-    if top - bottom <= _ALL_RIPPLE * ripple:
-        ripple = top - bottom
+    ranges, ripple = _ranges_and_ripple(gain, passing)
+    top = max(most for _, most in ranges.values())
     tolerance = tolerance or max(ripple, least_tolerance)
     spare = max(tolerance - ripple, 0)
     if tolerance >= top / 2:
@@ -188,7 +185,7 @@ def given_mask(
     floor = top * 10 ** (-most_attenuation_db / 20)
     widths = np.diff([edge for span in spans for edge in (span.low, span.high)])[1::2]
     bands = tuple(
-        _passband(gain, span, tolerance, max(bottom - spare, 0), top + spare)
+        _passband(gain, span, tolerance, max(ranges[span][0] - spare, 0), ranges[span][1] + spare)
         if span.passes
         else _stopband(gain, span, floor, float(widths.min()))
         for span in spans
@@ -204,6 +201,20 @@ def given_mask(
 
 def _mirrors(taps: Floats, sign: int, within: float) -> bool:
     return bool(np.abs(taps - sign * taps[::-1]).max() <= within * np.abs(taps).max())
+
+
+def _ranges_and_ripple(
+    gain: SampledGain, passing: list[BandSpan]
+) -> tuple[dict[BandSpan, tuple[float, float]], float]:
+    """The least and the most gain of each passband, and the largest ripple, peak to peak."""
+    passed = {span: gain.between(span.low, span.high)[1] for span in passing}
+    ranges = {span: (float(own.min()), float(own.max())) for span, own in passed.items()}
+    ripple = max(map(gain.ripple, passing))
+    bottom, top = min(own[0] for own in ranges.values()), max(own[1] for own in ranges.values())
+    if top - bottom <= _ALL_RIPPLE * ripple:  # they were all designed for one gain
+        return dict.fromkeys(passing, (bottom, top)), top - bottom
+    sizes = (most - least for least, most in ranges.values())
+    return ranges, max([ripple, *(size for size in sizes if size <= _ALL_RIPPLE * ripple)])
 
 
 def _highest_lobe(gain: SampledGain, spans: list[BandSpan]) -> float:

@@ -28,6 +28,7 @@ from ..files.coefficients import CoefficientFile, ReadAs, read_coefficients
 from ..files.coefficients.properties import peak_gain, unity_scale
 from ..search.problem import DIRECT, FITTED, Problem, Prototypes, around_prototype, around_taps
 from .kind import Matched, Setting
+from .masks import check_equivalent_length
 from .values import Decibels, Edges, Number, Positive, Scale, Word
 
 _UNSEEN_DB = 120
@@ -219,10 +220,10 @@ class File(_Coefficients):
         return replace(problem, methods=methods, prototypes=prototypes, notes=notes)
 
     def _masked(self, given: Fir | Rational, setting: Setting, notes: tuple[str, ...]) -> Problem:
-        is_fir = isinstance(given, Fir)
         impulse = given.impulse() if isinstance(given, Fir) else given.two_sided_impulse()[0]
         mask = self._mask(impulse, setting)
-        if not is_fir or not mask.given.has_plain_phase:
+        check_equivalent_length(mask)
+        if not mask.given.has_plain_phase:
             notes += (
                 "warning: the given phase is not a plain delay, and a mask keeps only the "
                 'magnitude; to keep the phase too, leave match at "response"',

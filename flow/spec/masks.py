@@ -31,6 +31,26 @@ _RISING = {
 }
 
 
+def check_equivalent_length(mask: Mask) -> None:
+    """Refuse a mask that would take too long to design.
+
+    Parameters
+    ----------
+    mask : Mask
+        Any mask.
+
+    Raises
+    ------
+    BadInputError
+        If its direct FIR would have more than `MAX_EQUIVALENT_TAPS`.
+    """
+    if (taps := estimate_length(mask)) > MAX_EQUIVALENT_TAPS:
+        raise BadInputError(
+            f"filter: a direct FIR for this mask would have {taps:,} taps, and the limit is "
+            f"{MAX_EQUIVALENT_TAPS:,}; widen the transition band or lower sample_rate"
+        )
+
+
 class _Masked(Kind):
     phase: Annotated[Literal["linear", "any"], Word] = "linear"
     method: Annotated[
@@ -39,11 +59,7 @@ class _Masked(Kind):
 
     def posed(self, mask: Mask) -> Problem:
         """The problem for this table's mask."""
-        if (taps := estimate_length(mask)) > MAX_EQUIVALENT_TAPS:
-            raise BadInputError(
-                f"filter: a direct FIR for this mask would have {taps:,} taps, and the limit is "
-                f"{MAX_EQUIVALENT_TAPS:,}; widen the transition band or lower sample_rate"
-            )
+        check_equivalent_length(mask)
         prototypes = {
             "elliptic": lambda: _elliptic(mask),
             "flat": lambda: flat_prototype(mask),

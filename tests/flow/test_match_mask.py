@@ -12,6 +12,7 @@ from specs import run_command
 from fewtaps.design import BadInputError
 from fewtaps.flow import Spec, design_filter
 from fewtaps.flow.report.summary import build_summary
+from fewtaps.flow.search.structures import tiir
 
 _RISE = np.linspace(0, 0.08, 50)
 TAPS = {
@@ -144,6 +145,7 @@ def test_a_phase_that_is_lost_gets_a_warning():
         ({"match": "masks"}, "did you mean mask"),
         ({"method": "exponentials"}, "follows the whole response"),
         ({"passband": 4000}, "sample_rate: filter.passband needs it"),
+        ({"passband": 0.2, "stopband": 0.2000001}, "would have .* taps, and the limit"),
         ({"passband": []}, "filter.passband: must have at least 1"),
         ({"taps": [1, 0.2]}, "filter.match: the response has no clear bands: it has no stopband"),
     ],
@@ -153,3 +155,10 @@ def test_bad_keys_are_refused(keys, message):
         spec(
             keys.get("taps", TAPS["halfband"]), **{k: v for k, v in keys.items() if k != "taps"}
         ).problem()
+
+
+def test_the_fit_is_asked_for_the_delay_that_the_designed_baseline_allows(monkeypatch):
+    asked = []
+    monkeypatch.setattr(tiir, "fitted_tiirs", lambda _, max_delay: asked.append(max_delay) or [])
+    found = design_filter(spec(TAPS["bandpass"]))
+    assert asked == [2 * found.design.delay]

@@ -18,6 +18,9 @@ from .model import Modal
 _BINS_PER_RIPPLE = 16
 """Points of the grid to the fastest ripple, whose period is 1 / reach."""
 
+_FINER_FOR_SHAPE = 4
+"""A shaped passband has ripples and corners of its own, and gets this many times the points."""
+
 _GROWTH = 0.05
 """Away from an edge or a pole, probes stand this share of their distance apart."""
 
@@ -120,6 +123,8 @@ class Goal:
         self.target, self.reach, self._behind = target, reach, behind
         self.lag = 0.0 if isinstance(target, Mask) else target.delay - centre
         span = reach if isinstance(target, Mask) else max(centre, len(target.impulse) - centre)
+        if isinstance(target, Mask) and not target.is_flat:
+            span *= _FINER_FOR_SHAPE
         self._size = 2 * scipy.fft.next_fast_len(
             int(_BINS_PER_RIPPLE * max(span, 256) / 2), real=True
         )

@@ -59,6 +59,13 @@ def test_a_compensators_rise_is_shape_and_not_ripple(edge):
     assert apart.max() <= mask.given.tolerance * (1 + 1e-4)
 
 
+def test_passbands_of_different_gains_each_keep_their_own_range():
+    taps = signal.remez(101, [0, 0.1, 0.14, 0.25, 0.29, 0.5], [1, 0, 0.5], grid_density=64)
+    mask = given_mask(taps)
+    assert mask.is_flat
+    assert [band.gain for band in mask.bands] == pytest.approx([1, 0, 0.5], abs=1e-5)
+
+
 def test_a_tolerance_below_the_ripple_makes_the_passband_follow_it():
     passband = given_mask(EQUIRIPPLE, tolerance=1e-4).bands[0]
     inside = np.linspace(0, passband.high, 500)
