@@ -93,7 +93,10 @@ def stages_figure(candidate: Candidate, filter_rate: float | None) -> Figure:
     """
     design, interpolation = candidate.quantized.design, candidate.quantized.graph.interpolation
     rows = math.ceil(len(design.stages) / _ACROSS)
-    figure = Figure(figsize=(11.2, 2.7 * rows), layout="constrained")
+    height = 2.6 * rows + 0.3  # inches
+    figure = Figure(figsize=(11.2, height))
+    margins = {"left": 0.07, "right": 0.98, "bottom": 0.6 / height, "top": 1 - 0.3 / height}
+    figure.subplots_adjust(**margins, wspace=0.2, hspace=0.35)
     passband = _passband(candidate)
     depth = 20 * math.log10(spur_limit(candidate.target) / np.abs(_gains(candidate)).max())
     input_rate = filter_rate and filter_rate / interpolation
@@ -105,7 +108,7 @@ def stages_figure(candidate: Candidate, filter_rate: float | None) -> Figure:
         at = rate_text(interpolation / stage.stride, input_rate)
         axes.set_title(f"{title}, at {at}", loc="left", fontsize=10)
         axes.set_ylim(min(depth, 0) - 30, 20)
-    figure.supylabel("Gain, dB", fontsize=10)
+    figure.supylabel("Gain, dB", fontsize=10, x=0.005)
     figure.supxlabel(
         "Frequency, " + ("Hz" if filter_rate else "cycles an input sample"), fontsize=10
     )
