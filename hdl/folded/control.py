@@ -23,6 +23,9 @@ from .parts.sequencer import Sequencer
 from .parts.words import chain_code, chained, selected
 from .schedule.arrivals import Arrivals
 
+_SHORT_PERIOD = 64
+"""Up to here a bit of the program costs little more than a decoder for it."""
+
 _WIDE_BITS = 12
 _CHAINED_OPTIONS = range(4, 7)
 """A chain of multiplexers pays for its longer code on words this wide. A longer one is slow."""
@@ -79,6 +82,17 @@ class Control:
         if default is not None:
             steps = dict.fromkeys(range(period), default) | steps
         self._fields.append((Field(name, target.shape(), steps), target))
+
+    def drive_coded(self, target: Signal, name: str, values: Mapping[int, int]) -> None:
+        """As `drive`, for a signal with few values and many bits. A long program holds an index."""
+        options = sorted(set(values.values()))
+        if self.arrivals.period <= _SHORT_PERIOD or len(options) <= 4:
+            self.drive(target, name, values)
+            return
+        words = {value: Const(value, len(target)) for value in options}
+        index = Signal(range(len(options)), name=f"{name}_index")
+        self.drive(index, index.name, {c: options.index(value) for c, value in values.items()})
+        self.m.d.comb += target.eq(selected(index, [*words.values()]))
 
     def choose(self, name: str, values: Mapping[int, Value], default: Value | None = None) -> Value:
         """A multiplexer that gives each clock of a frame its value, and others `default`."""

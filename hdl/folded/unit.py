@@ -76,7 +76,7 @@ class Unit:
         if code.additions:
             self._m.d.comb += rounder.second.eq(self._summands(words[SUMMAND]))
         else:
-            self._drive(rounder.second, "half", halves)
+            self._control.drive_coded(rounder.second, f"{self._name}_half", halves)
 
         below = {
             clock + rounder.latency - 1: (2 << code.lsbs.index(routine.low)) - 1
@@ -84,7 +84,7 @@ class Unit:
             else 0
             for clock, routine in self._routines.items()
         }
-        self._drive(rounder.below, "rounds_below", below)
+        self._control.drive_coded(rounder.below, f"{self._name}_rounds_below", below)
         self._m.d.comb += rounder.zero.eq(clearing)
 
     def slicer(self, slices: Mapping[int, Slice]) -> dict[BitWindow, Value]:
@@ -181,11 +181,14 @@ class Unit:
         adder = WordAccumulator(len(word), 1 - code.low, code.shifts)
         self._m.submodules[f"{self._name}_summands"] = adder
         additions: dict[int, Addition] = {}
-        empty, halves, holds = [], {}, {}
+        empty, halves, holds, clears = [], {}, {}, set()
         for finish, routine in self._routines.items():
+            if not routine.adding_clocks:
+                clears.add(finish - 1)
+                continue
             ready = finish - routine.lead
             holds |= {ready - 1: False} | dict.fromkeys(range(ready, finish), True)
-            first = ready - adder.latency + 1 - max(len(routine.additions), 1)
+            first = ready - adder.latency + 1 - routine.adding_clocks
             additions |= dict(enumerate(routine.additions, first))
             empty += [first] * (not routine.additions)
             halves[first] = self._half(routine)
@@ -195,6 +198,7 @@ class Unit:
         self._drive(adder.restart, "restart_summands", restarts)
         self._drive(adder.bias, "half", halves)
         self._drive(adder.hold, "hold_summands", holds)
+        self._drive(adder.clear, "no_summands", {c: c in clears for c in (*holds, *clears)})
         gates = {clock: added.gate for clock, added in additions.items()}
         muting = self._control.muting(f"{self._name}_mute_summand", gates, empty)
         self._m.d.comb += [adder.word.eq(word), adder.zero.eq(muting)]

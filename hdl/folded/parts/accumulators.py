@@ -124,6 +124,8 @@ class WordAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is un
     bias : In(bits)
     hold : In(1)
         The total stays as it is in the next clock, while the next sum is already being added.
+    clear : In(1)
+        The total is zero in the next clock. The sum under way is not touched.
     total : Out(bits)
     """
 
@@ -138,6 +140,7 @@ class WordAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is un
                 "zero": In(1),
                 "restart": In(1),
                 "bias": In(bits),
+                "clear": In(1),
                 "hold": In(1),
                 "total": Out(bits),
             }
@@ -159,8 +162,7 @@ class WordAccumulator(wiring.Component):  # type: ignore[misc]  # Amaranth is un
         following = Signal(bits, name="following")
         m.d.comb += following.eq(plus_carry(running, addend[:bits], addend[bits]))
         m.d.sync += running.eq(Mux(self.restart, self.bias, following))
-        with m.If(~self.hold):
-            m.d.sync += finished.eq(following)
+        m.d.sync += finished.eq(Mux(self.clear, 0, Mux(self.hold, finished, following)))
         m.d.comb += self.total.eq(finished)
         return m
 

@@ -119,7 +119,7 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         dearest = sorted(range(len(columns)), key=lambda k: -luts[k])
         for number, start in enumerate(range(0, len(columns), width)):
             block = dearest[start : start + width]
-            worth = 1.5 * width if number < self._spare_blocks else block_ram_luts(self._chip)
+            worth = 1.5 * width if number < self._spare_blocks else 1.5 * block_ram_luts(self._chip)
             if sum(luts[k] for k in block) >= worth:
                 chosen += block
         return sorted(chosen)

@@ -93,6 +93,11 @@ class Routine:
         return self.exact_low < self.low
 
     @property
+    def adding_clocks(self) -> int:
+        """How long it keeps the word accumulator busy, which also brings in the half to round by."""
+        return max(len(self.additions), self.is_rounded)
+
+    @property
     def clocks(self) -> int:
         """How long it keeps the unit busy, without a lead."""
         return max(len(self.steps), len(self.additions), 1)
@@ -118,7 +123,7 @@ class Microcode:
     def least_clocks(self) -> int:
         """The same, if a job's additions may borrow clocks from the job before."""
         steps = sum(max(len(routine.steps), 1) for routine in self.routines)
-        return max(steps, sum(max(len(routine.additions), 1) for routine in self.routines))
+        return max(steps, sum(routine.adding_clocks for routine in self.routines))
 
     @cached_property
     def tiles(self) -> list[Multiplication]:

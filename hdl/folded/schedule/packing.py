@@ -22,13 +22,18 @@ from .microcode import Microcode, Routine
 MOST_PACKED_JOBS = 40
 """A longer program has enough choice for list scheduling, and would take long to search."""
 
-_TRIES_A_JOB = 40
+_TRIES_A_JOB = 300
+_TEMPERATURE = 0.7
+"""An order that scores this much worse is still taken about one time in three."""
+
+_UNFIT = 8
+"""The score of an order that just fails to fit, which no score of one that fits reaches."""
 
 
 def packed(
     code: Microcode, holds: Mapping[str, int], period: int, waste: Callable[[dict[str, int]], float]
 ) -> tuple[Microcode, dict[str, int]] | None:
-    """Search for an order that fits the period and wastes little, by moving one job at a time.
+    """Search for an order that fits the period and wastes little, by simulated annealing.
 
     Parameters
     ----------
@@ -46,22 +51,30 @@ def packed(
         was found to fit.
     """
 
-    def score(order: list[Routine]) -> tuple[int, float]:
+    def score(order: list[Routine]) -> float:
         finish, _, excess = _laid_out(order, holds, period)
-        return excess, math.inf if excess else waste(finish)
+        return _UNFIT + excess if excess else _UNFIT * (1 - _UNFIT / (_UNFIT + waste(finish)))
 
-    dice, best = random.Random(0), list(code.routines)
-    least = score(best)
-    for _ in range(_TRIES_A_JOB * len(best)):
-        if least == (0, 0):
+    dice = random.Random(0)
+    best = current = list(code.routines)
+    least = now = score(best)
+    for _ in range(min(_TRIES_A_JOB * len(best), math.factorial(len(best)) * 4)):
+        if not least:
             break
-        order, start = list(best), dice.randrange(len(best))
-        # A mode's two states move best together.
-        moved = order[start : start + dice.choice((1, 1, 2))]
-        del order[start : start + len(moved)]
-        place = dice.randint(0, len(order))
-        order[place:place] = moved
-        if (own := score(order)) <= least:
+        order, start = list(current), dice.randrange(len(best))
+        if dice.random() < 0.3:
+            other = dice.randrange(len(best))
+            order[start], order[other] = order[other], order[start]
+        else:
+            # A mode's states move best together.
+            moved = order[start : start + dice.randint(1, 3)]
+            del order[start : start + len(moved)]
+            place = dice.randint(0, len(order))
+            order[place:place] = moved
+        own = score(order)
+        if own <= now or dice.random() < math.exp((now - own) / _TEMPERATURE):
+            current, now = order, own
+        if own < least:
             best, least = order, own
     finish, leads, excess = _laid_out(best, holds, period)
     if excess:
@@ -81,7 +94,7 @@ def _laid_out(
     ]
     idle = period - sum(spans)
     for place, own in enumerate(order):
-        extra = min(max(len(own.additions) - spans[place], 0), max(idle, 0))
+        extra = min(max(own.adding_clocks - spans[place], 0), max(idle, 0))
         spans[place], idle = spans[place] + extra, idle - extra
     spans[0] += max(idle, 0)
 
@@ -89,9 +102,10 @@ def _laid_out(
     leads, lead = [0] * len(order), 0
     for place in [*reversed(range(len(order)))] * 2:
         leads[place] = lead
-        lead = max(lead + max(len(order[place].additions), 1) - spans[place], 0)
+        lead = max(lead + order[place].adding_clocks - spans[place], 0)
     excess = max(-idle, 0) + abs(lead - leads[-1])
-    excess += sum(max(own + 1 - span, 0) for own, span in zip(leads, spans, strict=True))
+    for own, lead, span in zip(order, leads, spans, strict=True):
+        excess += max(lead + 1 - span, 0) if own.adding_clocks else 0
     finish, now = {}, 0
     for own, span in zip(order, spans, strict=True):
         finish[own.name] = now = now + span

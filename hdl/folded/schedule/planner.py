@@ -21,7 +21,7 @@ from .packing import MOST_PACKED_JOBS
 from .plan import Plan
 from .relays import Traffic, with_relays
 from .storage import MemoryPlan, StoragePlanner, ring_plan
-from .timetable import MOST_READ_CLOCKS, Latencies, ReadPort, routine_accesses, timetables
+from .timetable import MOST_READ_CLOCKS, Latencies, Program, ReadPort, routine_accesses, timetables
 
 _MOST_TERMS = 50_000
 """A frame with more terms than this is not unfolded: its program would fill the chip's RAM."""
@@ -150,9 +150,12 @@ class _Planner:
     def _narrowed(self, whole: list[Microcode], *, packs: bool) -> Plan | None:
         """Try fetches and then slices on each unit, and keep those that pay."""
 
+        fetched = [with_fetches(unit) for unit in whole]
+        packed_before: dict[object, Program | None] | None = {} if packs else None
+
         def planned(fetching: Collection[int], slicing: Collection[int]) -> Plan | None:
-            units = [with_fetches(u) if k in fetching else u for k, u in enumerate(whole)]
-            return _cheapest(self._timed(*with_slices(units, slicing), packs=packs))
+            units = [fetched[k] if k in fetching else unit for k, unit in enumerate(whole)]
+            return _cheapest(self._timed(*with_slices(units, slicing), packed_before))
 
         def groups(numbers: list[int]) -> list[list[int]]:
             is_few = packs and len(whole) <= _FEW_UNITS
@@ -161,7 +164,7 @@ class _Planner:
         can_fetch = [
             k
             for k, unit in enumerate(whole)
-            if unit.has_mirrors and with_fetches(unit).clocks <= self._most_clocks
+            if unit.has_mirrors and fetched[k].clocks <= self._most_clocks
         ]
         can_slice = [k for k in range(len(whole)) if with_slices(whole, [k])[1]]
         trials = [(own, []) for own in groups(can_fetch)] + [([], own) for own in groups(can_slice)]
@@ -173,14 +176,19 @@ class _Planner:
         return best
 
     def _timed(
-        self, units: list[Microcode], slices: dict[str, Slice], *, packs: bool
+        self,
+        units: list[Microcode],
+        slices: dict[str, Slice],
+        packed_before: dict[object, Program | None] | None,
     ) -> Iterator[Plan]:
         """The plans for one program."""
         channels, most = self._hardware.channels, self._most_clocks
         # A short program takes less ROM, but may leave a loop too little time.
         period = min(max(*(unit.clocks for unit in units), len(self._graph.outputs), 4), most)
         while not (
-            found := timetables(units, slices, period, channels, self._latencies, packs=packs)
+            found := timetables(
+                units, slices, period, channels, self._latencies, packed_before=packed_before
+            )
         ):
             if period == most:
                 return

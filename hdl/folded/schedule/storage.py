@@ -115,8 +115,11 @@ class StoragePlanner:
         signals = sorted(signals, key=lambda signal: self._writes[signal][1])
         if all(self._frames_held(port, signal, signal) <= 1 for signal in signals):
             offsets = {signal: address for address, signal in enumerate(signals)}
-            price = ram_price(bits, len(signals), self._chip)
-            return MemoryPlan(bits, len(signals), False, offsets, price, used)
+            # Where every address exists, the program is free to hold any while the port is idle.
+            depths = 1 << (len(signals) - 1).bit_length(), len(signals)
+            depth = min(depths, key=lambda depth: ram_price(bits, depth, self._chip).luts)
+            price = ram_price(bits, depth, self._chip)
+            return MemoryPlan(bits, depth, False, offsets, price, used)
         offsets, words = {}, 0
         for signal, follower in zip(signals, [*signals[1:], signals[0]], strict=True):
             offsets[signal] = -words

@@ -102,6 +102,10 @@ def routine_accesses(
         yield Access(ReadPort(unit, SUMMAND), addition.read, clock, routine.name)
 
 
+Program = tuple[Microcode, dict[str, int]]
+"""A unit's microcode with its leads, and each job's finish within the period."""
+
+
 class _Needs:
     """What the reads of a program ask of its timetable.
 
@@ -169,7 +173,7 @@ def timetables(
     channels: int,
     latencies: Latencies,
     *,
-    packs: bool = False,
+    packed_before: dict[object, Program | None] | None = None,
 ) -> list[tuple[list[Microcode], dict[str, int]]]:
     """Schedule every job.
 
@@ -184,8 +188,8 @@ def timetables(
     channels : int
         A signal's last frame lies this many periods back.
     latencies : Latencies
-    packs : bool
-        Whether to search for the order of each short program, which takes longer.
+    packed_before : dict, optional
+        If given, the order of each short program is searched for, and noted here.
 
     Returns
     -------
@@ -198,15 +202,17 @@ def timetables(
     for code in units:
         order = _order(code, needs.gaps, needs.holds, period)
         program = None if order is None else (code, order)
-        is_short = packs and len(code.routines) <= MOST_PACKED_JOBS
-        if is_short and (order is None or needs.overstays(order)):
-            searched = packed(code, needs.holds, period, needs.overstays)
-            options = filter(None, (program, searched))
+        is_short = len(code.routines) <= MOST_PACKED_JOBS
+        if packed_before is not None and is_short and (order is None or needs.overstays(order)):
+            key = period, code, *(needs.holds.get(own.name) for own in code.routines)
+            if key not in packed_before:
+                packed_before[key] = packed(code, needs.holds, period, needs.overstays)
+            options = filter(None, (program, packed_before[key]))
             program = min(options, key=lambda own: needs.overstays(own[1]), default=None)
         if program is None:
             return []
         programs.append(program)
-    units = [code for code, _ in programs]
+    units, packs = [code for code, _ in programs], packed_before is not None
     final = needs_of(units) if packs else needs
     orders = [order for _, order in programs]
     finish = _turned(orders, final, period)
