@@ -26,6 +26,9 @@ from .schedule.arrivals import Arrivals
 _SHORT_PERIOD = 64
 """Up to here a bit of the program costs little more than a decoder for it."""
 
+_MARKS = 3
+"""A gate that opens within this many frames of a period's end follows from a chain of flags."""
+
 _WIDE_BITS = 12
 _CHAINED_OPTIONS = range(4, 7)
 """A chain of multiplexers pays for its longer code on words this wide. A longer one is slow."""
@@ -59,6 +62,7 @@ class Control:
         self._valid: list[Signal] = []
         self._copies: dict[str, list[Signal]] = {}
         self._gates: dict[Gate, Signal] = {}
+        self._marks: dict[tuple[int, int], list[Value]] = {}
         self._positions: dict[tuple[int, int], Value] = {}
 
     def drive(
@@ -162,15 +166,37 @@ class Control:
         opens = [step for step in range(steps) if in_ticks.is_open(step * unit)]
         if len(opens) in (0, steps):
             return Const(bool(opens))
-        if (gate.period, frame) not in self._positions:
-            self._positions[gate.period, frame] = self._position(gate.period, frame, unit)
-        position = self._positions[gate.period, frame]
         is_inverted = opens[-1] - opens[0] >= len(opens) or len(opens) == steps - 1
         run = sorted(set(range(steps)) - set(opens)) if is_inverted else opens
-        inside = (
-            position == run[0] if len(run) == 1 else (position >= run[0]) & (position <= run[-1])
-        )
+        since_last = (run[0] + 1) % steps
+        if len(run) == 1 and frame % gate.period == unit and since_last <= _MARKS < steps:
+            inside = self._mark(gate.period, steps, since_last)
+        else:
+            if (gate.period, frame) not in self._positions:
+                self._positions[gate.period, frame] = self._position(gate.period, frame, unit)
+            position = self._positions[gate.period, frame]
+            within = (position >= run[0]) & (position <= run[-1])
+            inside = position == run[0] if len(run) == 1 else within
         return ~inside if is_inverted else inside
+
+    def _mark(self, period: int, steps: int, later: int) -> Value:
+        """High for one frame in `steps`: the last, or the one that is so many `later`.
+
+        It is the sign of a count down, and so takes no comparison.
+        """
+        m, frame_done = self.m, self.start & self.intake.is_last_channel
+        if not (marks := self._marks.setdefault((period, steps), [])):
+            left = Signal(range(-1, steps - 1), name=f"frames_left_mod{period}", init=steps - 2)
+            with m.If(frame_done & left[-1]):
+                m.d.sync += left.eq(left.init)
+            with m.Elif(frame_done):
+                m.d.sync += left.eq(left + Const(-1, len(left)))
+            marks.append(left[-1])
+        while len(marks) <= later:
+            marks.append(Signal(name=f"mark{len(marks)}_mod{period}", init=len(marks) == 1))
+            with m.If(frame_done):
+                m.d.sync += marks[-1].eq(marks[-2])
+        return marks[later]
 
     def _position(self, period: int, frame: int, unit: int) -> Value:
         """The next frame's last sample, modulo `period`, in steps of `unit`."""

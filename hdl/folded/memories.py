@@ -33,6 +33,7 @@ class Memories:
         self._m.submodules.sweep = self._sweep = Sweep(max(self._depths, default=1))
         self.clearing = self._sweep.clearing
         self._m.d.comb += control.intake.clearing.eq(self.clearing)
+        self._m.d.comb += self._sweep.advance.eq(control.intake.taken)
         self._counters: dict[tuple[str, int], Signal] = {}
 
     def ram(
@@ -116,6 +117,8 @@ class Memories:
         """A count modulo the ring's depth: of frames, of words arrived, or of words used."""
         # The low bits of one counter serve every ring whose depth is a power of two.
         is_binary = not plan.depth & plan.depth - 1
+        if is_binary and kind == "arrived":
+            return self._sweep.address
         modulus = max(d for d in self._depths if not d & d - 1) if is_binary else plan.depth
         if (kind, modulus) not in self._counters:
             intake, jump = self._control.intake, self._control.arrivals.frame_step

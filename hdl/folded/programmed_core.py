@@ -49,7 +49,10 @@ class ProgrammedCore(Core):
         for access in plan.traffic.accesses:
             self._accesses[access.port].append(access)
 
-        units = [Unit(control, f"unit{k}", code, plan.finish) for k, code in enumerate(plan.units)]
+        units = [
+            Unit(control, f"unit{k}", code, plan.finish, plan.widths)
+            for k, code in enumerate(plan.units)
+        ]
         # What can be written, by the keys of `Plan.source_of`.
         self._sources: dict[tuple[int, BitWindow | None], Value] = {}
         for number, unit in enumerate(units):

@@ -8,7 +8,7 @@ summand ------------------------ shift -- word accumulator -----+
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from amaranth.hdl import Value
 
@@ -41,6 +41,8 @@ class Unit:
     code : Microcode
     finish : mapping
         The clock in which each job's accumulators are added.
+    widths : mapping
+        The bits of each signal, from position 0 down.
 
     Attributes
     ----------
@@ -49,9 +51,15 @@ class Unit:
     """
 
     def __init__(
-        self, control: Control, name: str, code: Microcode, finish: Mapping[str, int]
+        self,
+        control: Control,
+        name: str,
+        code: Microcode,
+        finish: Mapping[str, int],
+        widths: Mapping[str, int],
     ) -> None:
         self._control, self._m, self._name, self._code = control, control.m, name, code
+        self._widths = widths
         self._routines = {finish[routine.name]: routine for routine in code.routines}
         lsbs = [lsb - code.low for lsb in code.lsbs]
         to_even, by_gates = code.rounding is Rounding.HALF_EVEN, control.chip.shares_resets
@@ -101,8 +109,8 @@ class Unit:
             Each window of the result.
         """
         windows = sorted({own.window for own in slices.values()})
-        cuts = sorted({own.cut for own in slices.values() if own.cut is not None})
-        slicer = Slicer(len(self.result), 0, windows, cuts, self._code.ports[0])
+        cuts = self._cuts((own.cut, own.origin) for own in slices.values())
+        slicer = Slicer(len(self.result), 0, windows, [*cuts.items()], self._code.ports[0])
         self._m.submodules[f"{self._name}_slicer"] = slicer
         self._m.d.comb += slicer.word.eq(self.result)
         places = {clock: [None, *cuts].index(own.cut) for clock, own in slices.items()}
@@ -111,6 +119,14 @@ class Unit:
         holds = {clock - 1: True for clock, own in slices.items() if own.lag}
         self._drive(self._rounder.hold, "hold_result", loads | holds)
         return dict(zip(windows, slicer.slices, strict=True))
+
+    def _cuts(self, reads: Iterable[tuple[int | None, str]]) -> dict[int, int]:
+        """For each position at which one of these signals is cut, the lowest of their bits."""
+        cuts: dict[int, int] = {}
+        for cut, signal in reads:
+            if cut is not None:
+                cuts[cut] = min(cuts.get(cut, 0), 1 - self._widths[signal])
+        return cuts
 
     def _drive(self, target: Value, role: str, values: Mapping[int, int]) -> None:
         self._control.drive(target, f"{self._name}_{role}", values)
@@ -162,12 +178,15 @@ class Unit:
             self._drive(pair.subtract, "subtract", signs)
             m.d.comb += [pair.word.eq(word), pair.mirror.eq(words[MIRROR])]
             word = pair.total
-        selector = OperandSelector(len(word), code.has_mirrors, code.windows, code.cuts, ports[0])
+        cuts = self._cuts((tile.cut, tile.product.read.signal) for tile in code.tiles)
+        selector = OperandSelector(
+            len(word), code.has_mirrors, code.windows, [*cuts.items()], ports[0]
+        )
         m.submodules[f"{name}_operand"] = selector
         windows = {clock: code.windows.index(tile.window) for clock, tile in chosen.items()}
         self._drive(selector.window, "window", windows)
-        cuts = {clock: [None, *code.cuts].index(tile.cut) for clock, tile in chosen.items()}
-        self._drive(selector.cut, "cut", cuts)
+        places = {clock: [None, *cuts].index(tile.cut) for clock, tile in chosen.items()}
+        self._drive(selector.cut, "cut", places)
         gates = {clock: tile.product.gate for clock, tile in chosen.items()}
         m.d.comb += [
             selector.word.eq(word),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from amaranth.hdl import Cat, Module, Mux, Signal
+from amaranth.hdl import Module, Mux, Signal
 from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
@@ -11,6 +11,8 @@ from amaranth.lib.wiring import In, Out
 class Sweep(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     """After reset, counts once through every address of the deepest RAM.
 
+    It ends at zero, and is then free to count something else.
+
     Parameters
     ----------
     depth : int
@@ -18,19 +20,25 @@ class Sweep(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
     Members
     -------
+    advance : In(1)
+        The address goes on by one, once clearing is over.
     address : Out(range(depth))
     clearing : Out(1)
         High from reset until the last address has been given.
     """
 
     def __init__(self, depth: int) -> None:
-        super().__init__({"address": Out(range(max(depth, 2))), "clearing": Out(1, init=1)})
+        super().__init__(
+            {"advance": In(1), "address": Out(range(max(depth, 2))), "clearing": Out(1, init=1)}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         following = self.address + 1
-        with m.If(self.clearing):
-            m.d.sync += Cat(self.address, self.clearing).eq(Cat(following[:-1], ~following[-1]))
+        with m.If(self.clearing | self.advance):
+            m.d.sync += self.address.eq(following[:-1])
+        with m.If(following[-1]):
+            m.d.sync += self.clearing.eq(0)
         return m
 
 

@@ -62,8 +62,9 @@ class Slicer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     top : int
         The position of the word's sign bit.
     windows : sequence of BitWindow
-    cuts : sequence of int
-        The positions at which the word can be rounded to odd.
+    cuts : sequence of tuple
+        Each position at which the word can be rounded to odd, and the lowest at which a word that
+        is rounded there has bits.
     port_bits : int
         Of the multiplier's port.
 
@@ -81,7 +82,7 @@ class Slicer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         word_bits: int,
         top: int,
         windows: Sequence[BitWindow],
-        cuts: Sequence[int],
+        cuts: Sequence[tuple[int, int]],
         port_bits: int,
     ) -> None:
         self._low, self._windows, self._cuts = top + 1 - word_bits, windows, cuts
@@ -96,7 +97,7 @@ class Slicer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bits: list[Value] = list(self.word)
-        for number, cut in enumerate(self._cuts, 1):
+        for number, (cut, last) in enumerate(self._cuts, 1):
             # Below its window nothing is read, so the bits there need not be cleared.
             lowest = min(
                 w.low for w in self._windows if cut - len(self.slices[0]) + 1 < w.low <= cut
@@ -104,7 +105,7 @@ class Slicer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
             place, is_cut = cut - self._low, self.cut == number
             for below in range(max(lowest - self._low, 0), place):
                 bits[below] = bits[below] & ~is_cut
-            bits[place] = bits[place] | is_cut & self.word[:place].any()
+            bits[place] = bits[place] | is_cut & self.word[max(last - self._low, 0) : place].any()
         word = Signal.like(self.word, name="rounded_word")
         m.d.comb += word.eq(Cat(bits) if self._cuts else self.word)
         for window, own in zip(self._windows, self.slices, strict=True):
@@ -140,7 +141,7 @@ class OperandSelector(wiring.Component):  # type: ignore[misc]  # Amaranth is un
         word_bits: int,
         top: int,
         windows: Sequence[BitWindow],
-        cuts: Sequence[int],
+        cuts: Sequence[tuple[int, int]],
         port_bits: int,
     ) -> None:
         self._slicer = Slicer(word_bits, top, windows, cuts, port_bits)

@@ -25,7 +25,7 @@ class Field:
 
 @dataclass
 class _Column:
-    """One bit of the ROM. Both numbers have a bit for each step."""
+    """One bit of the ROM. Both numbers have a bit for each step: the one before it is wanted."""
 
     ones: int
     cared: int
@@ -33,11 +33,35 @@ class _Column:
     def agrees_with(self, other: _Column) -> bool:
         return not (self.ones ^ other.ones) & self.cared & other.cared
 
+    def simplified(self, period: int) -> tuple[int, list[int]]:
+        """Fill in the steps that do not matter, so that it depends on few bits of the step.
+
+        Returns the column, and the bits on which it still depends.
+        """
+        ones, cared, needed = self.ones, self.cared, []
+        size = 1 << (period - 1).bit_length()
+        for bit in reversed(range(size.bit_length() - 1)):
+            other = _Column(_swapped(ones, bit, size), _swapped(cared, bit, size))
+            if _Column(ones, cared).agrees_with(other):
+                ones, cared = ones | other.ones, cared | other.cared
+            else:
+                needed.append(bit)
+        return ones & (1 << period) - 1, needed
+
     def luts(self, period: int, chip: ChipFamily) -> float:
-        """What it costs in logic. A column that repeats itself, like a counter's bit, is cheap."""
+        """What it costs in logic. A column that repeats itself, or seldom changes, is cheap."""
+        ones, needed = self.simplified(period)
         size = 2**chip.lut_inputs
-        leaves = {self.ones >> start & (1 << size) - 1 for start in range(0, period, size)}
-        return rom_column_luts(size * len(leaves), chip)
+        leaves = {ones >> start & (1 << size) - 1 for start in range(0, period, size)}
+        rare = min(ones.bit_count(), period - ones.bit_count()) / period
+        return rom_column_luts(min(size * len(leaves), 2 ** len(needed)), chip) * (0.8 + rare / 2)
+
+
+def _swapped(column: int, bit: int, size: int) -> int:
+    """The column with each step in the place of the one that differs from it in `bit`."""
+    run = 1 << bit
+    lower = ((1 << size) - 1) // ((1 << 2 * run) - 1) * ((1 << run) - 1)
+    return (column & lower) << run | column >> run & lower
 
 
 class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
@@ -72,10 +96,16 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        columns: list[_Column] = []
-        places = {
-            field.name: [self._place(field, bit, columns) for bit in range(field.shape.width)]
+        bits = {
+            (field.name, bit): self._column(field, bit)
             for field in self._fields
+            for bit in range(field.shape.width)
+        }
+        columns: list[_Column] = []
+        fullest = sorted(bits, key=lambda key: -bits[key].cared.bit_count())
+        found = {key: self._place(bits[key], columns) for key in fullest}
+        places = {
+            f.name: [found[f.name, bit] for bit in range(f.shape.width)] for f in self._fields
         }
         in_blocks = self._in_blocks(columns)
         in_logic = sorted(set(range(len(columns))) - set(in_blocks))
@@ -83,23 +113,26 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         if in_blocks:
             # A block RAM's output is slow, so it goes through a register of its own.
             word = Signal(len(in_blocks), name="block_word", reset_less=True)
-            m.d.sync += word.eq(self._rom(m, "block", [columns[k] for k in in_blocks], ahead=2))
+            m.d.sync += word.eq(self._rom(m, "block", [columns[k] for k in in_blocks], ahead=1))
             stored |= zip(in_blocks, word, strict=True)
         if in_logic:
-            word = self._rom(m, "logic", [columns[k] for k in in_logic], ahead=1)
+            word = self._rom(m, "logic", [columns[k] for k in in_logic], ahead=0)
             stored |= zip(in_logic, word, strict=True)
-        for name, bits in places.items():
-            values = (bit if isinstance(bit, Const) else stored[bit] for bit in bits)
+        for name, own in places.items():
+            values = (bit if isinstance(bit, Const) else stored[bit] for bit in own)
             m.d.comb += getattr(self, name).eq(Cat(values))
         return m
 
-    @staticmethod
-    def _place(field: Field, bit: int, columns: list[_Column]) -> int | Const:
-        """The constant that a field's bit is, or the column that it gets."""
-        own = _Column(
-            sum((value >> bit & 1) << step for step, value in field.values.items()),
-            sum(1 << step for step in field.values),
+    def _column(self, field: Field, bit: int) -> _Column:
+        values = {(step - 1) % self._period: value for step, value in field.values.items()}
+        return _Column(
+            sum((value >> bit & 1) << address for address, value in values.items()),
+            sum(1 << address for address in values),
         )
+
+    @staticmethod
+    def _place(own: _Column, columns: list[_Column]) -> int | Const:
+        """The constant that a field's bit is, or the column that it gets."""
         if own.ones in (0, own.cared):
             return Const(own.ones != 0, 1)
         for place, column in enumerate(columns):
@@ -126,7 +159,8 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
     def _rom(self, m: Module, style: str, columns: list[_Column], *, ahead: int) -> Value:
         # Transposing as text is far quicker than bit by bit.
-        texts = [f"{column.ones:0{self._period}b}"[::-1] for column in reversed(columns)]
+        filled = (column.simplified(self._period)[0] for column in reversed(columns))
+        texts = [f"{ones:0{self._period}b}"[::-1] for ones in filled]
         words = [int("".join(bits), 2) for bits in zip(*texts, strict=True)]
         words = [words[(step + ahead) % self._period] for step in range(self._period)]
         rom = Memory(shape=len(columns), depth=len(words), init=words, attrs={"ram_style": style})

@@ -94,7 +94,7 @@ class Routine:
 
     @property
     def adding_clocks(self) -> int:
-        """How long it keeps the word accumulator busy, which also brings in the half to round by."""
+        """How long it keeps the word accumulator busy, which also adds the half to round by."""
         return max(len(self.additions), self.is_rounded)
 
     @property
@@ -149,11 +149,6 @@ class Microcode:
     def windows(self) -> list[BitWindow]:
         """The windows that are ever taken of an operand."""
         return sorted({tile.window for tile in self.tiles})
-
-    @cached_property
-    def cuts(self) -> list[int]:
-        """The positions at which an operand is ever rounded to odd."""
-        return sorted({tile.cut for tile in self.tiles if tile.cut is not None})
 
     @cached_property
     def placements(self) -> list[int]:
