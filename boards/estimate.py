@@ -24,11 +24,13 @@ class _Habits:
     dsp_adders: float = 0
     """The share of the adders beside multipliers that DSP blocks take in."""
     dsp_registers: float = 0
+    wide_levels: int = 0
+    """The levels of multiplexers behind the LUTs that Yosys uses to join them into wider tables."""
 
 
 _HABITS = {
     "ice40": _Habits(1, 0.8, per_inverted_bit=1, most_small_bits=1024, dsp_registers=0.6),
-    "ecp5": _Habits(1.1, 1.2),
+    "ecp5": _Habits(1.1, 1, wide_levels=3),
     "xc7": _Habits(1.3, 1.2, per_counter_bit=0.4, dsp_adders=1, dsp_registers=1),
     "xcup": _Habits(1.3, 1.2, per_counter_bit=0.4),
     "cyclonev": _Habits(1.1, 1, per_inverted_bit=0.3),
@@ -134,8 +136,10 @@ def _rom_luts(memory: MemoryShape, family: ChipFamily) -> tuple[float, int]:
     tables = {"".join(column) for column in zip(*rows, strict=True)}
     tables = {table for table in tables if "0" in table and "1" in table}
     columns, choices = len(tables), 0
-    for level in reversed(range(family.lut_inputs, (memory.depth - 1).bit_length())):
+    table_inputs = family.lut_inputs + _HABITS[family.name].wide_levels
+    for level in reversed(range(table_inputs, (memory.depth - 1).bit_length())):
         halves = [{table[: 1 << level], table[1 << level :]} - {""} for table in tables]
         choices += sum(len(pair) > 1 for pair in halves)
         tables = {half for pair in halves for half in pair if "0" in half and "1" in half}
-    return len(tables) + choices * (2 if family.lut_inputs < 6 else 1) / 3, columns
+    leaves = sum(math.ceil(len(table) / (1 << family.lut_inputs)) for table in tables)
+    return leaves + choices * (2 if family.lut_inputs < 6 else 1) / 3, columns

@@ -110,7 +110,7 @@ def _nodes_by_stage(quantized: Quantized) -> list[list[Node]]:
 def stage_name(stage: Record) -> str:
     """A stage of `float_stages` in a few words, without its ratio."""
     names = {"cic": "CIC", "fir": "FIR", "tiir": "TIIR", "iir": "IIR"}
-    name = names.get(stage["kind"], stage["kind"])
+    name = str(names.get(stage["kind"], stage["kind"]))
     if stage["order"]:
         is_plain = stage["length"] == stage["interpolation"] * stage["decimation"]
         name += f" of {stage['length']:,}" * (not is_plain) + f", order {stage['order']}"

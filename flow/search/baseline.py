@@ -149,6 +149,8 @@ class DirectPlans:
         Those worth designing, the cheapest by its estimate first.
     spare : list of DirectPlan
         Those to fall back on.
+    fewest_taps : DirectPlan
+        The shortest filter. A folded core spends a clock on a tap even if it is a power of two.
     estimate : Baseline
         The figures of the cheapest plan within the limits, or of any if none is.
     shortest : int
@@ -181,6 +183,7 @@ class DirectPlans:
         is_close = self.is_short and tightest[0].estimate.dsp18_per_sample <= close
         if not within or (is_close and tightest[0] not in self.promising):
             self.promising.append(tightest[0])
+        self.fewest_taps = tightest[0]
         # A plain redesign may prove dearer than its estimate: its sketch is a halfband if the edges
         # are symmetric. So the user's own taps and the best true halfband get a turn if near.
         given = [plan for plan in within if plan.is_given]

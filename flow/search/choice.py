@@ -148,7 +148,7 @@ class _Search:
             if self._is_close(entry):
                 self._try_every_variant(entry)
         winner = self._confirmed_winner()
-        if self.is_auto and self.request.capacity:
+        if self.request.capacity and (self.is_auto or self.entries == [direct]):
             return self._choice_for_chip(winner, direct, self.request.capacity)
         return self._choice(winner, "the fewest multiplier tiles")
 
@@ -165,12 +165,16 @@ class _Search:
 
         if direct in self.entries and could_win(self.baseline.multiplies_per_sample):
             self._design_direct(direct)
-        # One realization's candidates are much alike, but two chains may have other stages.
+            if hardware.clocks_per_sample * self.request.decimation > 1:
+                with _refusals_noted(direct):
+                    self._size(direct, *self.plans.fewest_taps.designs())
+        # One realization's candidates are much alike, but for a chain's stages or an FIR's length.
         bests: dict[object, tuple[Entry, Candidate]] = {}
         for candidate, entry in self._ranked():
             if rank(candidate, self.limits)[:2] <= standing:
                 design = candidate.quantized.design
-                bests.setdefault(design.note if design.stages else entry, (entry, candidate))
+                is_distinct = design.stages or entry is direct
+                bests.setdefault(design.note if is_distinct else entry, (entry, candidate))
         for place, (entry, candidate) in enumerate(bests.values()):
             is_finalist = 0 < place < _FINALISTS or (place > 0 and entry is direct)
             if is_finalist and could_win(candidate.quantized.cost.multiplies_per_sample):

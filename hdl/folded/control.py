@@ -20,7 +20,7 @@ from ..common.counters import Gate, counter
 from .parts.intake import FrameIntake
 from .parts.program_rom import Field, ProgramRom
 from .parts.sequencer import Sequencer
-from .parts.words import chain_code, chained, selected
+from .parts.words import chain_code, chained, selected, top_aligned
 from .schedule.arrivals import Arrivals
 
 _SHORT_PERIOD = 64
@@ -50,6 +50,8 @@ class Control:
     chip : ChipFamily
     start : Signal
         A frame starts after this clock.
+    rehearse : Signal
+        Drive it high to run the program without a frame.
     """
 
     def __init__(self, core: Core, arrivals: Arrivals, chip: ChipFamily) -> None:
@@ -58,6 +60,7 @@ class Control:
         self.m.submodules.intake = self.intake = FrameIntake(len(core.i.payload), arrivals)
         wiring.connect(self.m, wiring.flipped(core.i), self.intake.i)
         self.start, self._turn = Signal(name="start"), Signal(name="turn")
+        self.rehearse = Signal(name="rehearse")
         self._fields: list[tuple[Field, Signal]] = []
         self._valid: list[Signal] = []
         self._copies: dict[str, list[Signal]] = {}
@@ -99,10 +102,13 @@ class Control:
         self.m.d.comb += target.eq(selected(index, [*words.values()]))
 
     def choose(self, name: str, values: Mapping[int, Value], default: Value | None = None) -> Value:
-        """A multiplexer that gives each clock of a frame its value, and others `default`."""
+        """A multiplexer that gives each clock of a frame its value, and others `default`.
+
+        Words of different widths are aligned at their top.
+        """
         options = [] if default is None else [default]
         places = {id(option): place for place, option in enumerate(options)}
-        for value in values.values():
+        for value in sorted(values.values(), key=len, reverse=True):
             if places.setdefault(id(value), len(options)) == len(options):
                 options.append(value)
         if len(options) == 1:
@@ -115,7 +121,7 @@ class Control:
             return chained(code, options)
         index = Signal(range(len(options)), name=f"{name}_choice")
         self.drive(index, index.name, choices, None if default is None else 0)
-        return selected(index, options)
+        return selected(index, [top_aligned(own, max(map(len, options))) for own in options])
 
     def of_frame(self, first: Signal, clock: int) -> Signal:
         """For the frame at `clock`, what was loaded into the register `first` as it started."""
@@ -131,7 +137,12 @@ class Control:
         stages = {clock: clock // self.arrivals.period for clock in clocks}
         while len(self._valid) <= max(stages.values()):
             self._valid.append(Signal(name=f"is_valid_stage{len(self._valid)}"))
-        return self.choose(name, {c: self._valid[stage] for c, stage in stages.items()}, Const(0))
+        # After a pause the program's first step is unreliable, and only the first stage holds a
+        # frame. A bit of its own keeps a wrong code from ever choosing that stage.
+        is_first = Signal(name=f"{name}_in_first_stage")
+        self.drive(is_first, is_first.name, {c: 1 for c, stage in stages.items() if not stage}, 0)
+        later = {clock: self._valid[stage] for clock, stage in stages.items() if stage}
+        return is_first & self._valid[0] | self.choose(name, later, Const(0))
 
     def muting(
         self, name: str, gates: Mapping[int, Gate | None], muted: Iterable[int] = ()
@@ -231,6 +242,7 @@ class Control:
         m.submodules.program = program = ProgramRom(fields, period, self.chip, spare_blocks)
         m.d.comb += [
             sequencer.request.eq(self.intake.has_frame & self._room),
+            sequencer.rehearse.eq(self.rehearse),
             self.start.eq(sequencer.start),
             self.intake.start.eq(sequencer.start),
             self._turn.eq(sequencer.turn),

@@ -9,6 +9,7 @@ from amaranth.hdl import Cat, Mux, Signal, Value
 from .control import Control, stepped
 from .parts.memory import RingAddress, Sweep, SweptRam
 from .parts.words import top_aligned
+from .schedule.arrivals import FIRST_CLOCK
 from .schedule.storage import MemoryPlan
 
 
@@ -34,6 +35,9 @@ class Memories:
         self.clearing = self._sweep.clearing
         self._m.d.comb += control.intake.clearing.eq(self.clearing)
         self._m.d.comb += self._sweep.advance.eq(control.intake.taken)
+        # A RAM with fixed addresses needs none from the sweep if the program runs once meanwhile.
+        half = 1 << len(self._sweep.address) - 1
+        self._can_rehearse = half > control.arrivals.period + FIRST_CLOCK
         self._counters: dict[tuple[str, int], Signal] = {}
 
     def ram(
@@ -74,7 +78,10 @@ class Memories:
         m.submodules[name] = ram = SweptRam(
             plan.bits, plan.depth, is_block=plan.price.blocks > 0, is_registered=is_registered
         )
-        m.d.comb += [ram.clearing.eq(self.clearing), ram.sweep_address.eq(self._sweep.address)]
+        period = control.arrivals.period
+        clears_itself = self._can_rehearse and not plan.rotates and plan.depth <= period
+        swept = ram.write_address if clears_itself else self._sweep.address
+        m.d.comb += [ram.clearing.eq(self.clearing), ram.sweep_address.eq(swept)]
         base = self._counter("newest" if counts_words else "base", plan) if plan.rotates else None
         early = {clock - ram.read_latency: offset for clock, offset in reads.items()}
         self._address(ram.read_address, f"{name}_read", plan.depth, base, early)
@@ -87,13 +94,23 @@ class Memories:
             return ram.read_data
 
         early = {clock - ram.write_lead: offset for clock, (offset, _) in writes.items()}
-        self._address(ram.write_address, f"{name}_write", plan.depth, base, early)
+        addresses = early
+        if clears_itself:
+            m.d.comb += control.rehearse.eq(self.clearing & ~self._sweep.address[-1])
+            idle = sorted(set(range(period)) - {clock % period for clock in early})
+            unused = sorted(set(range(plan.depth)) - set(early.values()))
+            addresses = early | dict(zip(idle, unused, strict=False))
+        self._address(ram.write_address, f"{name}_write", plan.depth, base, addresses)
         upper = shared_bits or plan.bits
         widest = max((word for _, word in writes.values()), key=len)
-        sources = {id(word): top_aligned(word, upper) for _, word in writes.values()}
+        sources = {
+            id(word): top_aligned(word, min(len(word), upper)) for _, word in writes.values()
+        }
         words = {clock: sources[id(word)] for clock, (_, word) in writes.items()}
         lower = top_aligned(widest, plan.bits)[: plan.bits - upper]
-        m.d.comb += ram.write_data.eq(Cat(lower, control.choose(f"{name}_source", words)))
+        m.d.comb += ram.write_data.eq(
+            Cat(lower, top_aligned(control.choose(f"{name}_source", words), upper))
+        )
         m.d.comb += ram.write_enable.eq(control.strobe(f"{name}_enable", early))
         return ram.read_data
 

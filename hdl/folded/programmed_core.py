@@ -99,8 +99,14 @@ class ProgrammedCore(Core):
             }
             writes = None
             if INPUT not in memory.offsets:
+                # Below its widest signal, a writer's word holds only zeros.
+                bits = {
+                    plan.source_of(s): plan.widths[s]
+                    for s in sorted(memory.offsets, key=plan.widths.__getitem__)
+                }
+                words = {key: top_aligned(self._sources[key], own) for key, own in bits.items()}
                 writes = {
-                    plan.traffic.writes[signal][1]: (offset, self._sources[plan.source_of(signal)])
+                    plan.traffic.writes[signal][1]: (offset, words[plan.source_of(signal)])
                     for signal, offset in memory.offsets.items()
                 }
                 assert len(writes) == len(memory.offsets), f"{name} is written twice in a clock"

@@ -200,7 +200,8 @@ class Unit:
         adder = WordAccumulator(len(word), 1 - code.low, code.shifts)
         self._m.submodules[f"{self._name}_summands"] = adder
         additions: dict[int, Addition] = {}
-        empty, halves, holds, clears = [], {}, {}, set()
+        holds: dict[int, bool] = {}
+        empty, halves, clears = [], {}, set()
         for finish, routine in self._routines.items():
             if not routine.adding_clocks:
                 clears.add(finish - 1)

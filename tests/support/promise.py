@@ -15,7 +15,9 @@ def hard_words(impulse, bits):
 
 def errors_lsb(graph, impulse, words, outputs):
     top = 2 ** (graph.output_bits - 1)
-    ideal = signal.oaconvolve(words * (top / 2 ** (graph.input.bits - 1)), impulse)
+    # A plain FIR filter reaches its bound exactly, so an FFT's round-off would look like error.
+    convolve = np.convolve if len(graph.nodes) == 1 and len(impulse) < 5000 else signal.oaconvolve
+    ideal = convolve(words * (top / 2 ** (graph.input.bits - 1)), impulse)
     return outputs - ideal[: len(words) : graph.decimation].clip(-top, top - 1)
 
 

@@ -30,6 +30,8 @@ class Sequencer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     -------
     request : In(1)
         A frame could start.
+    rehearse : In(1)
+        The program is to run, though no frame is in the pipeline.
     start : Out(1)
         It does: the next clock is its clock 0.
     turn : Out(1)
@@ -44,6 +46,7 @@ class Sequencer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         super().__init__(
             {
                 "request": In(1),
+                "rehearse": In(1),
                 "start": Out(1),
                 "turn": Out(1, init=1),
                 "step": Out(range(max(period, 2)), init=period - 1),
@@ -59,7 +62,7 @@ class Sequencer(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         if self._period == 1:
             m.d.comb += [self.turn.eq(1), self.step.eq(0)]
             return m
-        runs_on = Cat(self.request, self.valid[:-1]).any()
+        runs_on = Cat(self.request, self.rehearse, self.valid[:-1]).any()
         with m.If(~self.turn | runs_on):
             m.d.sync += self.step.eq(Mux(self.turn, 0, self.step + 1))
             m.d.sync += self.turn.eq(self.step == self._period - 2)

@@ -26,13 +26,21 @@ def chained(code: Value, options: Sequence[Value]) -> Value:
     ----------
     code : Value
     options : sequence of Value
-        Unsigned, and all of one width.
+        Unsigned, aligned at their top, and the widest first.
     """
-    word = Mux(code[1], Mux(code[0], options[1], options[0]), code[0].replicate(len(options[0])))
-    for pair in range(1, (len(options) + 1) // 2):
-        even, *odd = options[2 * pair : 2 * pair + 2]
-        word = Mux(code[1 + pair], word & odd[0] | ~word & even if odd else even, word)
-    return word
+    bits = len(options[0])
+    pairs = [
+        [top_aligned(own, bits) for own in options[k : k + 2]]
+        for k in range(0, len(options) - 1, 2)
+    ]
+    word = Mux(code[1], Mux(code[0], pairs[0][1], pairs[0][0]), code[0].replicate(bits))
+    for place, (even, odd) in enumerate(pairs[1:], 2):
+        word = Mux(code[place], word & odd | ~word & even, word)
+    if len(options) % 2 == 0:
+        return word
+    # Below a last option that stands alone, the chain gives zeros as it is.
+    below = bits - len(options[-1])
+    return Cat(word[:below], Mux(code[1 + len(pairs)], options[-1], word[below:]))
 
 
 def chain_code(index: int) -> int:

@@ -50,6 +50,6 @@ def ram_price(bits: int, depth: int, chip: ChipFamily) -> MemoryPrice:
 
 def rom_column_luts(depth: int, chip: ChipFamily) -> float:
     """The LUTs that hold one bit of each of a ROM's `depth` words."""
-    leaves = math.ceil(depth / 2**chip.lut_inputs)
+    leaves = math.ceil(depth / (1 << chip.lut_inputs))
     # A chip with LUT RAM also has multiplexers between its LUTs, for up to eight of them.
     return leaves + (leaves - 1) // (8 if chip.has_lut_ram else 1) * 0.7

@@ -202,7 +202,8 @@ def frame_jobs(
             products, summands = [], []
             for term, gate in terms:
                 gate, operand = gate and gate.later(earlier), graph.operand(term)
-                first, mirror = read(term.tap, earlier), term.mirror and read(term.mirror, earlier)
+                first = read(term.tap, earlier)
+                mirror = read(term.mirror, earlier) if term.mirror else None
                 if with_summands and term.constant.is_free and not (mirror or term.dropped):
                     summands.append(Summand(term.constant, first, operand, gate))
                 else:

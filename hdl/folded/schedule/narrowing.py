@@ -67,7 +67,7 @@ def with_slices(
     changed = [_with_steps(u, sliced) if k in readers else u for k, u in enumerate(units)]
     products = [tile.product for number in readers for tile in changed[number].tiles]
     paired = {product.read.signal for product in products if product.mirror}
-    slices = {}
+    slices: dict[str, Slice] = {}
     for origin, own in wanted.items():
         # A word that is also stored whole is written first.
         in_order = enumerate(sorted(own.items(), key=lambda item: item[1].window), origin in paired)

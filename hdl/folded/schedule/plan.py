@@ -73,10 +73,9 @@ class Plan:
         """
         relayed = [signal for signal in memory.offsets if signal in self.traffic.origins]
         others = {self.source_of(s) for s in memory.used_bits if s not in self.traffic.origins}
-        if not relayed or len(others) != 1 or any(window for _, window in others):
+        if not relayed or len(others) != 1:
             return memory.bits
-        ((unit, _),) = others
-        is_widest = all(self.widths[s] < 1 - self.units[unit].low for s in self.traffic.origins)
+        is_widest = all(self.widths[signal] < memory.bits for signal in relayed)
         return max(memory.used_bits[signal] for signal in relayed) if is_widest else memory.bits
 
     @cached_property

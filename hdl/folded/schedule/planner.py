@@ -21,7 +21,15 @@ from .packing import MOST_PACKED_JOBS
 from .plan import Plan
 from .relays import Traffic, with_relays
 from .storage import MemoryPlan, StoragePlanner, ring_plan
-from .timetable import MOST_READ_CLOCKS, Latencies, Program, ReadPort, routine_accesses, timetables
+from .timetable import (
+    MOST_READ_CLOCKS,
+    Access,
+    Latencies,
+    Program,
+    ReadPort,
+    routine_accesses,
+    timetables,
+)
 
 _MOST_TERMS = 50_000
 """A frame with more terms than this is not unfolded: its program would fill the chip's RAM."""
@@ -167,9 +175,10 @@ class _Planner:
             if unit.has_mirrors and fetched[k].clocks <= self._most_clocks
         ]
         can_slice = [k for k in range(len(whole)) if with_slices(whole, [k])[1]]
-        trials = [(own, []) for own in groups(can_fetch)] + [([], own) for own in groups(can_slice)]
+        changes: list[tuple[list[int], list[int]]] = [(own, []) for own in groups(can_fetch)]
+        changes += [([], own) for own in groups(can_slice)]
         best, fetching, slicing = planned([], []), list[int](), list[int]()
-        for more_fetching, more_slicing in trials:
+        for more_fetching, more_slicing in changes:
             plan = planned(fetching + more_fetching, slicing + more_slicing)
             if plan and plan is _cheapest([best, plan]):
                 best, fetching, slicing = plan, fetching + more_fetching, slicing + more_slicing
@@ -202,7 +211,8 @@ class _Planner:
         """The plans for one timetable: without relays, and with each kind."""
         graph, hardware, latencies = self._graph, self._hardware, self._latencies
         channels = hardware.channels
-        accesses, writes, widths = [], {}, {INPUT: graph.input.bits}
+        accesses: list[Access] = []
+        writes, widths = {}, {INPUT: graph.input.bits}
         for number, unit in enumerate(units):
             for routine in unit.routines:
                 accesses += routine_accesses(number, unit, routine, finish[routine.name], latencies)

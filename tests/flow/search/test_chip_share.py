@@ -3,10 +3,10 @@
 import re
 
 import pytest
-from specs import small_spec
+from specs import ROOT, small_spec
 
 from fewtaps.boards.catalogue import board_named
-from fewtaps.flow import design_filter
+from fewtaps.flow import Spec, design_filter
 from fewtaps.flow.search import choice
 from fewtaps.flow.search.chip_share import ChipShare, least_share
 from fewtaps.hdl import Hardware
@@ -27,6 +27,15 @@ def test_what_runs_out_first_decides_and_the_sum_breaks_a_tie():
 def test_the_floor_counts_the_clocks_and_the_lanes():
     assert least_share(60, Hardware(clocks_per_sample=20), CAPACITY) == 2 / 8
     assert least_share(60, Hardware(clocks_per_sample=20, lanes=2), CAPACITY) == 4 / 8
+
+
+def test_a_folded_fir_for_a_chip_is_the_shortest_and_not_the_one_with_the_fewest_tiles():
+    spec = Spec.load(ROOT / "examples/elliptic_lowpass.toml")
+    spec = spec.changed(structure="fir", clocks_per_sample=64)
+    anywhere, chosen = (design_filter(own).report for own in (spec, spec.changed(device="ecp5")))
+    assert chosen["dsp18_per_sample"] > anywhere["dsp18_per_sample"]
+    # By Kaiser's formula the mask takes about 490 taps, so 245 pairs share 4 multipliers.
+    assert chosen["multipliers"] == 4 < anywhere["multipliers"]
 
 
 CHAIN = {"passband": 40, "stopband": 62, "decimation": 8}

@@ -18,6 +18,11 @@ from fewtaps.hdl.pipelined.schedule import leanest_schedule
 from fewtaps.hdl.pipelined.turns import TurnTable
 
 
+@pytest.fixture(autouse=True)
+def only_the_pipelined_core(monkeypatch):
+    monkeypatch.setattr("fewtaps.hdl.choice._folded", lambda *_: (None, "it is under test"))
+
+
 def term(value, source, delay, mirror=None):
     return Term(Constant.of(value, -16), Tap(source, delay), mirror and Tap(source, mirror))
 
