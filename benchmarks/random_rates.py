@@ -87,7 +87,7 @@ def built(seed: int) -> dict[str, Any]:
         "is_chain": found.design.structure == "multistage",
         "saving": direct.dsp18_per_sample / cost.dsp18_per_sample,
         "delay": found.design.delay / found.graph.interpolation / direct.delay_samples,
-        "error": error / found.quantized.error_bound_lsb,
+        "error": error / (found.quantized.error_bound_lsb or 1),  # an exact result has a bound of 0
         "seconds": seconds,
         "design": f"{found.design.structure}: {found.design.note}",
     }

@@ -137,7 +137,7 @@ class Control:
         stages = {clock: clock // self.arrivals.period for clock in clocks}
         while len(self._valid) <= max(stages.values()):
             self._valid.append(Signal(name=f"is_valid_stage{len(self._valid)}"))
-        # After a pause the program's first step is unreliable, and only the first stage holds a
+        # After a pause the program's first steps are unreliable, and only the first stage holds a
         # frame. A bit of its own keeps a wrong code from ever choosing that stage.
         is_first = Signal(name=f"{name}_in_first_stage")
         self.drive(is_first, is_first.name, {c: 1 for c, stage in stages.items() if not stage}, 0)

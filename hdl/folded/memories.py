@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from amaranth.hdl import Cat, Mux, Signal, Value
 
@@ -11,6 +12,13 @@ from .parts.memory import RingAddress, Sweep, SweptRam
 from .parts.words import top_aligned
 from .schedule.arrivals import FIRST_CLOCK
 from .schedule.storage import MemoryPlan
+
+
+class _Base(NamedTuple):
+    """A ring's base, and the `step` by which it moves as a frame starts, if that never varies."""
+
+    count: Signal
+    step: int | None
 
 
 class Memories:
@@ -82,7 +90,12 @@ class Memories:
         clears_itself = self._can_rehearse and not plan.rotates and plan.depth <= period
         swept = ram.write_address if clears_itself else self._sweep.address
         m.d.comb += [ram.clearing.eq(self.clearing), ram.sweep_address.eq(swept)]
-        base = self._counter("newest" if counts_words else "base", plan) if plan.rotates else None
+        base = None
+        if plan.rotates:
+            jump = control.arrivals.frame_step if counts_words else 1
+            is_even = jump == 1 or control.arrivals.channels == 1
+            count = self._counter("newest" if counts_words else "base", plan)
+            base = _Base(count, jump if is_even else None)
         early = {clock - ram.read_latency: offset for clock, offset in reads.items()}
         self._address(ram.read_address, f"{name}_read", plan.depth, base, early)
         if writes is None:
@@ -115,7 +128,7 @@ class Memories:
         return ram.read_data
 
     def _address(
-        self, port: Signal, name: str, depth: int, base: Signal | None, offsets: Mapping[int, int]
+        self, port: Signal, name: str, depth: int, base: _Base | None, offsets: Mapping[int, int]
     ) -> None:
         control = self._control
         # Where not every address exists, an idle one must, or a simulator reads X.
@@ -124,9 +137,19 @@ class Memories:
             control.drive(port, f"{name}_address", offsets, idle)
             return
         self._m.submodules[f"{name}_address"] = adder = RingAddress(depth)
-        early = {clock - adder.latency: offset % depth for clock, offset in offsets.items()}
+        early = {clock - adder.latency: offset for clock, offset in offsets.items()}
+        # A frame's base lies one step beyond that of the stage ahead, whether or not that holds a
+        # frame. So two stages can count from one register, which halves the multiplexer.
+        period, bases = control.arrivals.period, {}
+        stages = {clock // period for clock in early}
+        for stage in sorted(stages, reverse=True):
+            if base.step is not None and stage + 1 in stages:
+                stages.remove(stage)
+        for clock in early:
+            is_behind = clock // period not in stages
+            bases[clock] = control.of_frame(base.count, clock + period * is_behind)
+            early[clock] = (early[clock] + (base.step or 0) * is_behind) % depth
         control.drive(adder.offset, f"{name}_offset", early, idle)
-        bases = {clock: control.of_frame(base, clock) for clock in early}
         self._m.d.comb += adder.base.eq(control.choose(f"{name}_base", bases))
         self._m.d.comb += port.eq(adder.address)
 

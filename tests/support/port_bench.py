@@ -4,8 +4,10 @@ import subprocess
 from dataclasses import dataclass
 
 import numpy as np
+from graphs import random_port_words
 
 from fewtaps.hdl import to_verilog
+from fewtaps.sim import Model
 
 # The source of the first run never waits: it offers a beat every SPACING clocks, as a converter
 # would, and a beat that is not taken before the next is due counts as late.
@@ -91,3 +93,20 @@ def run_ports(graph, hardware, words, folder):
             ]
             run.lasts.append(rest[1] == "1")
     return runs
+
+
+def check_ports(graph, hardware, folder, seed=0):
+    """Assert that the Verilog gives the model's words, at the full rate and under stalls."""
+    samples = hardware.lanes * (2400 // (hardware.clocks_per_sample + 9) // hardware.channels + 1)
+    words = random_port_words(graph, (samples, hardware.channels), seed)
+    expected = Model(graph).run(words).ravel().tolist()
+    lanes = hardware.output_lanes(graph.interpolation, graph.decimation)
+    steady, stalled = run_ports(graph, hardware, words, folder)
+    # Every full beat comes without further input, and nothing else does.
+    assert steady.words == expected[: len(expected) // lanes * lanes]
+    assert stalled.words == steady.words
+    due = steady.taken_at[0] + hardware.clocks_per_sample * np.arange(len(steady.taken_at))
+    assert (steady.taken_at - due).max() < hardware.clocks_per_sample
+    if hardware.channels > 1:
+        ends = lanes * np.arange(1, len(stalled.lasts) + 1)
+        assert stalled.lasts == (ends % hardware.channels == 0).tolist()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from graphs import random_port_words, random_quantized, random_rate_quantized
-from port_bench import run_ports
+from port_bench import check_ports
 from streams import run_component
 
 from fewtaps.design.core.network import Cic, Fir, Series
@@ -21,22 +21,6 @@ def random_case(seed):
     least = -(-graph.interpolation // graph.decimation)
     clocks = int(dice.choice([1, 2, least, least, 3 * least, 20, 45]))
     return graph, Hardware(clocks_per_sample=clocks, lanes=lanes, channels=channels)
-
-
-def check_ports(graph, hardware, folder, seed=0):
-    samples = hardware.lanes * (2400 // (hardware.clocks_per_sample + 9) // hardware.channels + 1)
-    words = random_port_words(graph, (samples, hardware.channels), seed)
-    expected = Model(graph).run(words).ravel().tolist()
-    lanes = hardware.output_lanes(graph.interpolation, graph.decimation)
-    steady, stalled = run_ports(graph, hardware, words, folder)
-    # Every full beat comes without further input, and nothing else does.
-    assert steady.words == expected[: len(expected) // lanes * lanes]
-    assert stalled.words == steady.words
-    due = steady.taken_at[0] + hardware.clocks_per_sample * np.arange(len(steady.taken_at))
-    assert (steady.taken_at - due).max() < hardware.clocks_per_sample
-    if hardware.channels > 1:
-        ends = lanes * np.arange(1, len(stalled.lasts) + 1)
-        assert stalled.lasts == (ends % hardware.channels == 0).tolist()
 
 
 @pytest.mark.toolchain
