@@ -16,13 +16,26 @@ from fewtaps.boards.synthesis import synthesize
 from fewtaps.fixedpoint import Graph
 from fewtaps.flow import Spec, design_filter
 from fewtaps.hdl import Hardware
+from fewtaps.hdl.chips import RESOURCES
 from fewtaps.hdl.export.declarations import stream_ports
 
+TAPS = example("elliptic_lowpass", structure="fir", clocks_per_sample=64)
+AT_125_MHZ = example(
+    "elliptic_lowpass",
+    structure="tiir",
+    sample_rate="125 MHz",
+    passband="6.25 MHz",
+    stopband="6.875 MHz",
+    clock="125 MHz",
+)
 CASES = {
     "sharp": (example("sharp_folded"), "ulx3s-25f"),
-    "icebreaker": (example("elliptic_lowpass", clocks_per_sample=250), "icebreaker"),
-    "cascade": (example("elliptic_lowpass", structure="cascade"), "ulx3s-85f"),
-    "maia": (example("elliptic_lowpass", structure="fir", clocks_per_sample=64), "ulx3s-25f"),
+    "icebreaker": (example("elliptic_lowpass", clocks_per_sample=256), "icebreaker"),
+    "maia": (TAPS, "ulx3s-25f"),
+    "fast": (AT_125_MHZ, "ulx3s-85f"),
+    "lanes": (example("elliptic_lowpass", lanes=2), "ulx3s-85f"),
+    "ddc": (example("ddc_decimator"), "ulx3s-25f"),
+    "dac": (example("dac_interpolator"), "icebreaker"),
 }
 
 
@@ -30,30 +43,21 @@ def measured(source: Source, board: str, estimate: dict[str, int] | None = None)
     """LUTs, flip-flops, DSP blocks and block RAMs with their estimates, and Fmax."""
     result = synthesize(source, BOARDS[board])
     used = result.used
-    blocks = [f"{used[k]} ({estimate[k]})" if estimate else used[k] for k in ("dsps", "brams")]
-    speed = "does not fit" if result.lacking else result.fmax_mhz
-    return [used["luts"], used["ffs"], *blocks, speed]
+    counts = [f"{used[k]:,} ({estimate[k]:,})" if estimate else used[k] for k in RESOURCES]
+    speed = "does not fit" if result.lacking else f"{result.fmax_mhz:.1f}"
+    return [*counts, speed]
 
 
 def ours(spec: Spec, board: str) -> list[object]:
-    """One build. One whose multipliers alone are far too many is not synthesized."""
+    """One build. One that needs far too many DSP blocks or block RAMs is not synthesized."""
     found = design_filter(spec.changed(board=board))
     report, chip = found.report, BOARDS[board]
     estimate = report["estimates"][chip.family.name]
     label = [f"{spec.name}, {report['structure']}", report["clocks_per_sample"], board]
-    if estimate["dsps"] > 1.15 * chip.capacity["dsps"]:
-        return [
-            *label,
-            None,
-            None,
-            f"({estimate['dsps']})",
-            f"({estimate['brams']})",
-            "does not fit",
-        ]
-    return [
-        *label,
-        *measured(Source(spec.name, found.verilog(), found.graph, spec.layout()), board, estimate),
-    ]
+    if any(estimate[key] > 1.15 * chip.capacity[key] for key in ("dsps", "brams")):
+        return [*label, *(f"({estimate[key]:,})" for key in RESOURCES), "does not fit"]
+    source = Source(spec.name, found.verilog(), found.graph, found.spec.layout())
+    return [*label, *measured(source, board, estimate)]
 
 
 def maia_fir(graph: Graph) -> Source:

@@ -20,7 +20,7 @@ from ..common.counters import Gate, counter
 from .parts.intake import FrameIntake
 from .parts.program_rom import Field, ProgramRom
 from .parts.sequencer import Sequencer
-from .parts.words import chain_code, chained, selected, top_aligned
+from .parts.words import chain_code, chain_code_bits, chained, selected, top_aligned
 from .schedule.arrivals import Arrivals
 
 _SHORT_PERIOD = 64
@@ -116,8 +116,9 @@ class Control:
         choices = {clock: places[id(value)] for clock, value in values.items()}
         is_wide = default is None and min(map(len, options)) >= _WIDE_BITS
         if is_wide and self.chip.lut_inputs == 4 and len(options) in _CHAINED_OPTIONS:
-            code = Signal(chain_code(len(options) - 1).bit_length(), name=f"{name}_choice")
-            self.drive(code, code.name, {clock: chain_code(k) for clock, k in choices.items()})
+            code = Signal(chain_code_bits(len(options)), name=f"{name}_choice")
+            codes = {clock: chain_code(k, len(options)) for clock, k in choices.items()}
+            self.drive(code, code.name, codes)
             return chained(code, options)
         index = Signal(range(len(options)), name=f"{name}_choice")
         self.drive(index, index.name, choices, None if default is None else 0)

@@ -56,7 +56,7 @@ def test_fir_cores_give_the_models_words_and_keep_their_rate(seed, tmp_path):
     ("changes", "clocks", "kind"),
     [
         ({"structure": "fir"}, 1, "pipelined"),
-        ({"structure": "fir"}, 16, "FIR"),
+        ({"structure": "fir", "stopband": 110, "attenuation_db": 80}, 16, "FIR"),
         ({"structure": "tiir", "tiir_form": "additive"}, 4, "pipelined"),
         ({"structure": "tiir", "tiir_form": "additive"}, 64, "programmed"),
     ],

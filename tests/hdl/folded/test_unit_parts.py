@@ -5,11 +5,14 @@ from math import floor
 from random import Random
 
 import pytest
+from amaranth.hdl import Const, Module
+from amaranth.sim import Simulator
 from verilog_bench import run_amaranth
 
 from fewtaps.hdl.folded.parts.accumulators import ProductAccumulator, Rounder, WordAccumulator
 from fewtaps.hdl.folded.parts.operand import OperandSelector, PreAdder
 from fewtaps.hdl.folded.parts.tap_multiplier import TapMultiplier
+from fewtaps.hdl.folded.parts.words import chain_code, chain_code_bits, chained
 from fewtaps.hdl.folded.schedule.microcode import BitWindow, Shift
 
 
@@ -116,3 +119,26 @@ def test_a_tap_multiplier_is_exact_however_its_words_are_cut(sample_bits, factor
         for x, y, factor, drop, shift in zip(samples, mirrors, factors, drops, shifts, strict=True)
     ]
     assert outputs(part, inputs, part.latency) == expected
+
+
+@pytest.mark.parametrize("count", [4, 5, 6])
+def test_a_chain_gives_each_option_and_of_zeros_only_zero(count):
+    """A RAM is cleared through such a chain, while the program holds any code."""
+    widths, words, code_bits = (
+        [8, 8, 8, 7, 6, 5],
+        [201, 54, 170, 85, 43, 21],
+        chain_code_bits(count),
+    )
+    options = [Const(word, bits) for word, bits in zip(words, widths[:count], strict=False)]
+    zeros = [Const(0, len(option)) for option in options]
+
+    async def bench(ctx):
+        for index, option in enumerate(options):
+            code = Const(chain_code(index, count), code_bits)
+            assert ctx.get(chained(code, options)) == option.value << 8 - len(option)
+        for code in range(1 << code_bits):
+            assert ctx.get(chained(Const(code, code_bits), zeros)) == 0
+
+    simulator = Simulator(Module())
+    simulator.add_testbench(bench)
+    simulator.run()
