@@ -86,8 +86,9 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         in_logic = sorted(set(range(len(columns))) - set(in_blocks))
         stored: dict[int, Value] = {}
         if in_blocks:
-            # A block RAM's output is slow, so it goes through a register of its own.
-            word = Signal(len(in_blocks), name="block_word", reset_less=True)
+            # A block RAM's output is slow, so it goes through a register of its own. That is reset,
+            # so that a simulator knows every field by the time that the RAMs' clearing needs it.
+            word = Signal(len(in_blocks), name="block_word")
             m.d.sync += word.eq(self._rom(m, "block", [columns[k] for k in in_blocks], ahead=1))
             stored |= zip(in_blocks, word, strict=True)
         if in_logic:

@@ -40,7 +40,7 @@ def random_fir(seed):
 
 
 @pytest.mark.toolchain
-@pytest.mark.parametrize("seed", range(200, 224))
+@pytest.mark.parametrize("seed", [*range(200, 224), 331])  # 331 clears a RAM by a late column
 def test_programs_give_the_models_words_and_keep_their_rate(seed, tmp_path):
     hardware = random_hardware(seed, [13, 20, 32, 70, 300])
     check_ports(random_quantized(seed).graph, hardware, tmp_path, seed)
