@@ -20,7 +20,7 @@ from ..common.counters import Gate, counter
 from .parts.intake import FrameIntake
 from .parts.program_rom import Field, ProgramRom
 from .parts.sequencer import Sequencer
-from .parts.words import chain_code, chain_code_bits, chained, selected, top_aligned
+from .parts.words import chain_code, chained, selected, top_aligned
 from .schedule.arrivals import Arrivals
 
 _SHORT_PERIOD = 64
@@ -114,13 +114,18 @@ class Control:
         if len(options) == 1:
             return options[0]
         choices = {clock: places[id(value)] for clock, value in values.items()}
-        is_wide = default is None and min(map(len, options)) >= _WIDE_BITS
-        if is_wide and self.chip.lut_inputs == 4 and len(options) in _CHAINED_OPTIONS:
-            code = Signal(chain_code_bits(len(options)), name=f"{name}_choice")
-            codes = {clock: chain_code(k, len(options)) for clock, k in choices.items()}
-            self.drive(code, code.name, codes)
-            return chained(code, options)
         index = Signal(range(len(options)), name=f"{name}_choice")
+        is_wide = default is None and min(map(len, options)) >= _WIDE_BITS
+        can_chain = self.chip.lut_inputs == 4 and min(choices) > ProgramRom.first_sure_step
+        if is_wide and can_chain and len(options) in _CHAINED_OPTIONS:
+            # A wrong code gives all ones, which would spoil the clearing of a RAM. So the program
+            # holds an index, for any value of which the code is one of the right ones.
+            self.drive(index, index.name, {clock - 1: k for clock, k in choices.items()})
+            bits = chain_code(len(options) - 1).bit_length()
+            code = Signal(bits, name=f"{name}_code", reset_less=True)
+            codes = [Const(chain_code(k), bits) for k in range(len(options))]
+            self.m.d.sync += code.eq(selected(index, codes))
+            return chained(code, options)
         self.drive(index, index.name, choices, None if default is None else 0)
         return selected(index, [top_aligned(own, max(map(len, options))) for own in options])
 

@@ -29,7 +29,10 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
 
     Bits that never change take no room, and others share columns where they can. Block RAM takes
     as many columns as pay for it. The ROM reads up to three steps ahead, so after `step` has stood
-    still at its end, the fields are right again from step 2 on.
+    still at its end, the fields are right again from `first_sure_step` on.
+
+    The registers behind the ROMs are reset, so that a simulator knows every field in time for the
+    first word that is cleared.
 
     Parameters
     ----------
@@ -45,6 +48,8 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     step : In(range(period))
     Each field, by its name : Out
     """
+
+    first_sure_step = 2
 
     def __init__(
         self, fields: Sequence[Field], period: int, chip: ChipFamily, spare_blocks: int = 0
@@ -72,7 +77,7 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         for own, bit in zip(shared, stored, strict=True):
             bits |= dict.fromkeys(own.prompt, bit)
             if own.late:
-                late = Signal(name="{}_bit{}".format(*own.late[0]), reset_less=True)
+                late = Signal(name="{}_bit{}".format(*own.late[0]))
                 m.d.sync += late.eq(bit)
                 bits |= dict.fromkeys(own.late, late)
         for field in self._fields:
@@ -86,8 +91,7 @@ class ProgramRom(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         in_logic = sorted(set(range(len(columns))) - set(in_blocks))
         stored: dict[int, Value] = {}
         if in_blocks:
-            # A block RAM's output is slow, so it goes through a register of its own. That is reset,
-            # so that a simulator knows every field by the time that the RAMs' clearing needs it.
+            # A block RAM's output is slow, so it goes through a register of its own.
             word = Signal(len(in_blocks), name="block_word")
             m.d.sync += word.eq(self._rom(m, "block", [columns[k] for k in in_blocks], ahead=1))
             stored |= zip(in_blocks, word, strict=True)

@@ -20,40 +20,32 @@ def chained(code: Value, options: Sequence[Value]) -> Value:
     """The option whose `chain_code` is given, in one LUT of four inputs for each two options.
 
     A tree takes half as many again. For any but the first pair, the first LUT passes on the code's
-    low bit, and the LUT of the pair that is meant chooses by that. The last pair is meant when no
-    other is. So options that are all zero give zero for any code, as the clearing of a RAM needs.
+    low bit, and the LUT of the pair that is meant chooses by that.
 
     Parameters
     ----------
     code : Value
-        Of `chain_code_bits`.
     options : sequence of Value
         Unsigned, aligned at their top, and the widest first.
     """
-    bits, is_last = len(options[0]), ~code[1:].any()
+    bits = len(options[0])
     pairs = [
         [top_aligned(own, bits) for own in options[k : k + 2]]
         for k in range(0, len(options) - 1, 2)
     ]
-    # Below a last option that stands alone, the chain must give zeros.
-    below = (bits - len(options[-1])) * (len(options) % 2)
-    is_odd = code[0] & ~is_last if below else code[0]
-    word = Mux(code[1], Mux(is_odd, pairs[0][1], pairs[0][0]), is_odd.replicate(bits))
-    for is_meant, (even, odd) in zip([*code[2:], is_last], pairs[1:], strict=False):
-        word = Mux(is_meant, word & odd | ~word & even, word)
+    word = Mux(code[1], Mux(code[0], pairs[0][1], pairs[0][0]), code[0].replicate(bits))
+    for place, (even, odd) in enumerate(pairs[1:], 2):
+        word = Mux(code[place], word & odd | ~word & even, word)
     if len(options) % 2 == 0:
         return word
-    return Cat(word[:below], Mux(is_last, options[-1], word[below:]))
+    # Below a last option that stands alone, the chain gives zeros as it is.
+    below = bits - len(options[-1])
+    return Cat(word[:below], Mux(code[1 + len(pairs)], options[-1], word[below:]))
 
 
-def chain_code_bits(options: int) -> int:
-    """For `chained`: a low bit, and above it one for each pair of options but the last."""
-    return (options + 1) // 2
-
-
-def chain_code(index: int, options: int) -> int:
-    """For `chained`: the code of one among so many options."""
-    return (index & 1 | 2 << index // 2) % (1 << chain_code_bits(options))
+def chain_code(index: int) -> int:
+    """For `chained`: the index's low bit, and above it a bit for each pair of options."""
+    return index & 1 | 2 << index // 2
 
 
 def field(word: Value, low: int, bits: int) -> Value:

@@ -40,8 +40,9 @@ def random_fir(seed):
 
 
 @pytest.mark.toolchain
-@pytest.mark.parametrize("seed", [*range(200, 224), 331])  # 331 clears a RAM by a late column
+@pytest.mark.parametrize("seed", [*range(200, 224), 331])
 def test_programs_give_the_models_words_and_keep_their_rate(seed, tmp_path):
+    """Seeds 217, 223 and 331 clear a RAM through a chain of multiplexers."""
     hardware = random_hardware(seed, [13, 20, 32, 70, 300])
     check_ports(random_quantized(seed).graph, hardware, tmp_path, seed)
 
