@@ -1,7 +1,8 @@
 """Plant seeded faults in generated Verilog, and see that `verify` catches them.
 
-A fault that passes goes to a model checker, which tries to prove it harmless. What is neither
-caught nor proved is listed as open, for a reader to judge, and makes the exit status 1.
+Each meets Icarus first, which is quick to start and sees X. A fault that passes goes to a model
+checker, which tries to prove it harmless, and then to Verilator, with its longer noise. What is
+neither caught nor proved is listed as open, for a reader to judge, and makes the exit status 1.
 
 Needs Icarus Verilog, the extra `fpga` and ABC (on Debian, the package berkeley-abc).
 """
@@ -20,7 +21,7 @@ from planted_faults_edits import Fault, seeded_faults
 from planted_faults_proof import ABC, is_harmless
 
 from fewtaps.flow import BuildFolder, Spec, design_filter
-from fewtaps.sim.verification.run import Regression
+from fewtaps.sim.verification.run import Regression, verify_verilog
 from fewtaps.sim.verification.simulators import scratch_folder
 
 STRUCTURES = ("cascade", "parallel-cascade", "hybrid", "tiir", "fir", "iir", "multistage")
@@ -87,6 +88,10 @@ def results(spec: Spec, title: str, kept: Path, journal: Journal) -> Iterator[tu
             source.write_text(verilog)
             return regression.run([source], "icarus").passed
 
+        def passes_verilator(verilog: str) -> bool:
+            source.write_text(verilog)
+            return verify_verilog(dut, [source], simulator="verilator").passed
+
         def is_proved(verilog: str) -> bool:
             return is_harmless(dut, right, verilog, folder)
 
@@ -96,8 +101,10 @@ def results(spec: Spec, title: str, kept: Path, journal: Journal) -> Iterator[tu
             faulty = fault.planted_in(right)
             if not journal.answer(passes, faulty):
                 yield fault, "caught"
+            elif journal.answer(is_proved, faulty):
+                yield fault, "proved harmless"
             else:
-                yield fault, "proved harmless" if journal.answer(is_proved, faulty) else "open"
+                yield fault, "open" if journal.answer(passes_verilator, faulty) else "caught"
 
 
 def main() -> None:

@@ -132,6 +132,23 @@ def memory_attributes(memory: MemoryArray, device: str | None) -> Attributes:
     return found
 
 
+def process_attributes(register: Net) -> Attributes:
+    """The Verilog attributes of the ``always`` block that loads a register.
+
+    Lattice's tools keep a register that is marked ``syn_preserve`` apart from an equal one. Yosys
+    does that only for a ``keep``, and only if it stands on the block.
+
+    Parameters
+    ----------
+    register : Net
+
+    Returns
+    -------
+    mapping
+    """
+    return {"keep": 1} if register.attributes.get("syn_preserve") else {}
+
+
 def net_attributes(netlist: Netlist, device: str | None) -> dict[Net, Attributes]:
     """The Verilog attributes of wires and registers.
 

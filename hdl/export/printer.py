@@ -10,7 +10,7 @@ import re
 import textwrap
 from collections import Counter
 
-from .attributes import interface_attributes, memory_attributes, net_attributes
+from .attributes import interface_attributes, memory_attributes, net_attributes, process_attributes
 from .expressions import BITWISE, PRODUCTS, SUMS, WIRING, Expression, Op
 from .names import comment
 from .netlist import Attributes, MemoryArray, Net, Netlist, operands_first
@@ -185,7 +185,8 @@ class _ModulePrinter:
             test = f"if ({self._text(condition, net)}) " if condition else ""
             update = f"{self._names[net]} <= {self._text(value, net)};"
             lines.append(f"{'else ' if lines else ''}{test}{update}")
-        always = f"  always @(posedge {self._book[self._clock].text})"
+        marks = _marks(process_attributes(net))
+        always = f"  {marks}always @(posedge {self._book[self._clock].text})"
         if len(lines) == 1 and len(always) + len(lines[0]) < _LINE:
             return [f"{always} {lines[0]}"]
         return [always, *(f"    {line}" for line in lines)]

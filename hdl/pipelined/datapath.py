@@ -265,9 +265,16 @@ class Datapath(Core):
                 else:
                     tap = Timed(pair, step.read, step.read)
             self._operands[key] = tap
-        whole = timeline.at(self._operands[key], clock, name)
-        identity = id(whole), term.dropped, chunk
-        bits = rounded_to_odd(whole, term.dropped) if term.dropped else whole
+        operand, dropped = self._operands[key], term.dropped
+        if step.shortens_ahead:
+            if (key, dropped) not in self._operands:
+                short = rounded_to_odd(operand.value, dropped)
+                held = timeline.register(short, operand.first, f"{name}_less{dropped}")
+                self._operands[key, dropped] = held
+            operand, dropped = self._operands[key, dropped], 0
+        whole = timeline.at(operand, clock, name)
+        identity = id(whole), dropped, chunk
+        bits = rounded_to_odd(whole, dropped) if dropped else whole
         bits = bits[chunk.low : chunk.low + chunk.bits]
         return identity, (bits if chunk.is_top else Cat(bits, Const(0, 1))).as_signed()
 

@@ -50,12 +50,14 @@ _LEAST_ACCUMULATED = 3
 class PieceStep:
     """A piece whose taps are read at clock `read`, and its turn if it takes a multiplier.
 
-    A pair of taps is added in that clock and, unless the node finishes then, registered.
+    A pair of taps is added in that clock and, unless the node finishes then, registered. With
+    `shortens_ahead`, the operand is then rounded to odd in a clock of its own.
     """
 
     piece: Piece
     read: int
     turn: Turn | None = None
+    shortens_ahead: bool = False
 
 
 @dataclass(frozen=True)
@@ -182,15 +184,18 @@ class Schedule:
         for piece in pieces:
             source, is_pair = piece.term.tap.source, piece.term.mirror is not None
             read = max(self.ready(tap.source) for tap in piece.term.taps)
-            first = read + is_pair
-            last = first - 1 + (spacing if is_pair else self.spacing(source))
+            # Rounding to odd is a wide OR, which would slow the adder or the DSP block behind it.
+            shortens_ahead = bool(piece.term.dropped) and spacing == 1
+            step = partial(PieceStep, piece, read, shortens_ahead=shortens_ahead)
+            first = read + is_pair + shortens_ahead
+            last = first - 1 + (spacing if first > read else self.spacing(source))
             if not piece.is_product:
-                summands.append(TreeInput((PieceStep(piece, read),), _addend(piece, first, last)))
+                summands.append(TreeInput((step(),), _addend(piece, first, last)))
                 continue
             latency = FAR_LATENCY if spacing == 1 else FULL_LATENCY
             turn = self._table.take(spacing, range(first, first + spacing), latency)
             done = turn.clock + turn.latency
-            summands.append(TreeInput((PieceStep(piece, read, turn),), _addend(piece, done, done)))
+            summands.append(TreeInput((step(turn),), _addend(piece, done, done)))
         summands = _accumulated(summands, spacing, self.hardware.multiplier_ports[1])
         addends = [summand.addend for summand in summands]
         finish = earliest_finish(addends, self.rounding_bit(node)) if addends else 0

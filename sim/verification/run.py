@@ -57,7 +57,7 @@ def verify_verilog(
     """
     simulator = choose_simulator(simulator)
     with scratch_folder() as folder:
-        regression = Regression(dut, folder, chosen)
+        regression = Regression(dut, folder, chosen, long_noise=simulator == "verilator")
         verdict = regression.run(sources, simulator)
     if waves is None:
         return verdict
@@ -80,16 +80,25 @@ class Regression:
         An empty `scratch_folder`, for the words and the simulator's files.
     chosen : list of Scenario, optional
         The scenarios to run in place of the usual ones.
+    long_noise : bool
+        As for `scenarios`.
     """
 
     def __init__(
-        self, dut: DesignUnderTest, folder: Path, chosen: list[Scenario] | None = None
+        self,
+        dut: DesignUnderTest,
+        folder: Path,
+        chosen: list[Scenario] | None = None,
+        *,
+        long_noise: bool = False,
     ) -> None:
         self._dut, self._folder = dut, folder
         model = ProbedModel(dut.graph)
         self.scoreboards = [
             Scoreboard(scenario, dut, model, folder / str(number))
-            for number, scenario in enumerate(chosen or scenarios(dut, model))
+            for number, scenario in enumerate(
+                chosen or scenarios(dut, model, long_noise=long_noise)
+            )
         ]
         plan = [self._runs(number, board) for number, board in enumerate(self.scoreboards)]
         (folder / "plan.json").write_text(json.dumps(plan))

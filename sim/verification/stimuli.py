@@ -25,6 +25,10 @@ _FEWEST_NOISE_CLOCKS = 20_000
 _FEWEST_NOISE_OUTPUTS = 1000
 _MOST_CLOCKS_FOR_OUTPUTS = 1_000_000
 
+_LONG_NOISE_CLOCKS = 200_000
+_MOST_PRODUCTS_FOR_LONG_NOISE = 50_000_000
+"""A fault in a tiny constant shows still more seldom, and a compiled simulator can wait for it."""
+
 _CHANNEL_LAG = 3
 
 _MODULATED_TOP = 1 << 15
@@ -68,7 +72,9 @@ class Scenario:
         )
 
 
-def scenarios(dut: DesignUnderTest, model: ProbedModel) -> list[Scenario]:
+def scenarios(
+    dut: DesignUnderTest, model: ProbedModel, *, long_noise: bool = False
+) -> list[Scenario]:
     """Make the scenarios that `fewtaps verify` runs.
 
     Parameters
@@ -77,6 +83,8 @@ def scenarios(dut: DesignUnderTest, model: ProbedModel) -> list[Scenario]:
         The filter.
     model : ProbedModel
         Its model, which is run to see what the stimuli reach.
+    long_noise : bool
+        Whether the noise may be ten times as long as suits Icarus Verilog.
 
     Returns
     -------
@@ -115,6 +123,10 @@ def scenarios(dut: DesignUnderTest, model: ProbedModel) -> list[Scenario]:
         samples_in(_FEWEST_NOISE_CLOCKS, hardware),
         min(for_outputs, samples_in(_MOST_CLOCKS_FOR_OUTPUTS, hardware)),
     )
+    if long_noise:
+        products = up * hardware.channels * sum(len(n.taps) / n.stride for n in graph.nodes)
+        affordable = int(_MOST_PRODUCTS_FOR_LONG_NOISE / products)
+        noise_length = max(noise_length, min(samples_in(_LONG_NOISE_CLOCKS, hardware), affordable))
     for_output, for_inner_signals = extreme_inputs(model, span, quiet, flush)
     n = np.arange(length)
     sweep = np.round((top - 1) * np.sin(np.pi * n * n / (2 * length))).astype(np.int64)

@@ -2,10 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from by_hand import as_given
 from graphs import random_quantized, random_rate_quantized
 from misjudged import once_misjudged
 from specs import small_filter
 
+from fewtaps.design.core.network import Fir
 from fewtaps.fixedpoint import Format
 from fewtaps.fixedpoint.core.graph import Refresh
 from fewtaps.flow import Spec, design_filter
@@ -116,3 +118,15 @@ def test_a_rare_refresh_is_waited_for_only_once_for_each_sign():
     total = sum(map(len, stimuli(found.graph, found.impulse).values()))
     assert period > 200_000
     assert 2 * period < total < 3.2 * period
+
+
+def test_the_long_noise_shows_a_constant_that_moves_one_word_in_thousands():
+    taps = np.array([1289 * 2.0**-12, 1575 * 2.0**-19])
+    right, wrong = (
+        as_given(Fir(taps - [0, k * 2.0**-18]), input_bits=8, output_bits=8).graph for k in (0, 1)
+    )
+    reference = Reference(taps, 1)
+    dut = DesignUnderTest("dut", right, Hardware(clocks_per_sample=16), reference, reference)
+    noise = scenarios(dut, ProbedModel(right), long_noise=True)[-1].words
+    changed = np.count_nonzero(ProbedModel(right).run(noise) != ProbedModel(wrong).run(noise))
+    assert 0 < changed < len(noise) / 1000
