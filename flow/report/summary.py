@@ -301,7 +301,7 @@ def suggestions(report: Record) -> list[str]:
     for key, (setting, catch) in ways.items():
         if tiles := report["chain_estimates"][key]:
             lines.append(
-                f"With {setting}, about {figure(float(f'{tiles:.2g}'))} tiles would do in place of "
+                f"With {setting}, about {figure(float(f'{tiles:.2g}'))} tiles may do in place of "
                 f"{figure(report['dsp18_per_sample'])}: {catch}."
             )
     return lines
