@@ -7,11 +7,13 @@ import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from ..hdl.chips import OpenToolchain
 from .catalogue import Board
 from .mapping import NETLIST_FILE, map_module
+from .placement import gather_dsp_registers, lock_sites
 from .project import Source, project_files
 from .timing import CriticalPath, Json, critical_path, untimed_dsps
 from .tools import ToolError, run_tool
@@ -114,17 +116,24 @@ def synthesize(
 
 def _routed(folder: Path, source: Source, board: Board, route: OpenToolchain) -> Json:
     """Place and route the netlist, and return nextpnr's report."""
-    arguments = (
-        *board.device,
-        *("--json", NETLIST_FILE, f"--{route.pins}", f"{source.top}.{route.pins}"),
-        *(route.result, "routed.txt", "--report", "timing.json", "--timing-allow-fail"),
-    )
-    try:
-        run_tool(folder, route.placer, *arguments, *route.tuning)
-    except ToolError as error:
-        if not route.tuning or _overused(error.log):
-            raise
-        run_tool(folder, route.placer, *arguments)
+    nextpnr = partial(run_tool, folder, route.placer, *board.device, "--timing-allow-fail")
+    inputs = "--json", NETLIST_FILE, f"--{route.pins}", f"{source.top}.{route.pins}"
+    outputs = route.result, "routed.txt", "--report", "timing.json"
+    is_routed = False
+    if route.tuning:
+        try:
+            nextpnr(*inputs, *route.tuning, "--no-route", "--write", "placed.json")
+            placed = json.loads((folder / "placed.json").read_text())
+            gather_dsp_registers(placed["modules"]["top"])
+            lock_sites(placed["modules"]["top"])
+            (folder / "placed.json").write_text(json.dumps(placed))
+            nextpnr("--json", "placed.json", "--no-pack", *outputs)
+            is_routed = True
+        except ToolError as error:
+            if _overused(error.log):
+                raise
+    if not is_routed:
+        nextpnr(*inputs, *outputs)
     report: Json = json.loads((folder / "timing.json").read_text())
     return report
 

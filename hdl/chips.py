@@ -30,7 +30,8 @@ class OpenToolchain:
     loader : str
         The command that a user runs to load it.
     tuning : tuple of str
-        Options for nextpnr that are tried first. If that run fails, its defaults are.
+        Options for nextpnr's placer, after which the DSP blocks' registers are gathered. If that
+        fails, or there are none, nextpnr runs with its defaults.
     """
 
     placer: str

@@ -163,14 +163,9 @@ class AdderTree(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
         names = [f"addend{k}" for k in range(len(words))]
         for number, adder in enumerate(self._adders):
             order = sorted(adder.operands, key=lambda k: words[k].shift)
-            first, *rest = (timeline.at(items[k], adder.clock, names[k]) for k in order)
-            word, total = words[order[0]], first
-            for index, value in zip(order[1:], rest, strict=True):
-                both = _joined(word, words[index], bits=self._bits)
-                word, total = (
-                    both,
-                    resized(_sum(word, total, words[index], value), both.shape.width),
-                )
+            inputs = [timeline.at(items[k], adder.clock, names[k]) for k in order]
+            add = _at_once if len(order) > 2 and self._spacing == 1 else _in_turn
+            word, total = add([words[k] for k in order], inputs, self._bits)
             words.append(word)
             names.append(f"sum{number}")
             if adder is not self._adders[-1]:
@@ -235,3 +230,25 @@ def _sum(lower: Addend, below: Value, upper: Addend, above: Value) -> Value:
     overlap = below[gap:].as_signed()
     top = overlap + above if lower.negative == upper.negative else overlap - above
     return Cat(below[:gap], top).as_signed() if gap else top
+
+
+def _in_turn(words: list[Addend], values: list[Value], bits: int) -> tuple[Addend, Value]:
+    """Sum words, the lowest shift first, with a carry chain for each, which takes few LUTs."""
+    word, total = words[0], values[0]
+    for other, value in zip(words[1:], values[1:], strict=True):
+        both = _joined(word, other, bits=bits)
+        word, total = both, resized(_sum(word, total, other, value), both.shape.width)
+    return word, total
+
+
+def _at_once(words: list[Addend], values: list[Value], bits: int) -> tuple[Addend, Value]:
+    """The same in one expression, for which synthesis needs one carry chain. This is faster."""
+    result = reduce(partial(_joined, bits=bits), words)
+    terms = [
+        (word.negative != result.negative, value.shift_left(word.shift - result.shift))
+        for word, value in zip(words, values, strict=True)
+    ]
+    (_, total), *rest = sorted(terms, key=lambda term: term[0])
+    for is_subtracted, value in rest:
+        total = total - value if is_subtracted else total + value
+    return result, resized(total, result.shape.width)

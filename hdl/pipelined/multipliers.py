@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from amaranth.hdl import Cat, Const, Module, Mux, ResetSignal, Signal, Value, signed
+from amaranth.hdl import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -123,11 +123,16 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     def _unmerged_register(self, m: Module, value: Value, name: str) -> Signal:
         """A register that is like no other kind, and is marked to stay apart from its own kind.
 
-        Reset clears a loop's state in its first clock, and this takes that zero in the second.
+        In a loop it is cleared a clock after the other registers, which is still in time.
         """
         held = Signal(value.shape(), name=name, reset_less=True, attrs={"syn_preserve": 1})
-        with m.If(self.tick | ResetSignal() if self._is_state else self.tick):
+        with m.If(self.tick):
             m.d.sync += held.eq(value)
+        if self._is_state:
+            was_reset = Signal(name="was_reset", init=1)
+            m.d.sync += was_reset.eq(0)
+            with m.If(was_reset):
+                m.d.sync += held.eq(0)
         return held
 
     def _register(self, m: Module, value: Value, name: str) -> Signal:

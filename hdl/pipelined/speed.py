@@ -21,6 +21,9 @@ _RELATIVE_SPEED = {"ice40": 0.35, "ecp5": 1, "xc7": 1.6, "xcup": 2.8, "cyclonev"
 _LOOP_CLOCKS_WITH_LANES = 4
 """Lanes are for speed, so without a stated clock each loop gets all but the last register."""
 
+_CHEAP_STEPS = 16
+"""This much look-ahead takes hardly more than half as much, and gives two lanes that register."""
+
 
 def lookahead_for(clock_hz: float, hardware: Hardware) -> int:
     """The least look-ahead with which a recursion is expected to keep up with a clock.
@@ -73,7 +76,7 @@ def lookahead_for_lanes(hardware: Hardware) -> int:
     16
     """
     samples = hardware.lanes // hardware.channels
-    return _side_by_side(_LOOP_CLOCKS_WITH_LANES, samples) if samples > 1 else 1
+    return max(_side_by_side(_LOOP_CLOCKS_WITH_LANES, samples), _CHEAP_STEPS) if samples > 1 else 1
 
 
 def _side_by_side(loop_clocks: int, samples_a_clock: int) -> int:
