@@ -19,6 +19,9 @@ class _Habits:
     per_rom_lut: float
     per_counter_bit: float = 1
     per_inverted_bit: float = 0
+    per_gated_bit: float = 0
+    """Negative where the LUT of an adder's place has inputs to spare for the gate before it."""
+    per_stacked_bit: float = 0
     most_small_bits: float = 2048
     """An unmarked memory of more bits than this for each block RAM goes into block RAM."""
     dsp_adders: float = 0
@@ -29,12 +32,16 @@ class _Habits:
 
 
 _HABITS = {
-    "ice40": _Habits(1, 0.8, per_inverted_bit=1, most_small_bits=1024, dsp_registers=0.6),
-    "ecp5": _Habits(1.1, 1, wide_levels=3),
-    "xc7": _Habits(1.3, 1.2, per_counter_bit=0.4, dsp_adders=1, dsp_registers=1),
-    "xcup": _Habits(1.3, 1.2, per_counter_bit=0.4),
-    "cyclonev": _Habits(1.1, 1, per_inverted_bit=0.3),
-    "gowin": _Habits(1.1, 1),
+    "ice40": _Habits(
+        1, 0.8, per_inverted_bit=1, per_stacked_bit=1, most_small_bits=1024, dsp_registers=0.6
+    ),
+    "ecp5": _Habits(1.1, 1, per_stacked_bit=2, wide_levels=3),
+    "xc7": _Habits(
+        1.4, 1.2, per_counter_bit=0.4, per_gated_bit=-0.5, dsp_adders=1, dsp_registers=1
+    ),
+    "xcup": _Habits(1.3, 1.2, per_counter_bit=0.4, per_gated_bit=-1),
+    "cyclonev": _Habits(1.3, 1, per_inverted_bit=0.3, per_gated_bit=-1, per_stacked_bit=2),
+    "gowin": _Habits(1.1, 1, per_stacked_bit=2),
 }
 
 
@@ -61,6 +68,8 @@ def estimate_resources(inventory: Inventory, family: ChipFamily) -> dict[str, in
         - habits.dsp_adders * logic.dsp_adder_bits
         + habits.per_counter_bit * logic.counter_bits
         + habits.per_inverted_bit * logic.inverted_bits
+        + habits.per_gated_bit * logic.gated_bits
+        + habits.per_stacked_bit * logic.stacked_bits
     )
     used["ffs"] = logic.flip_flops - habits.dsp_registers * logic.dsp_flip_flops
     parts = [

@@ -32,6 +32,9 @@ class Logic:
         Places of carry chains at which a signal meets a constant.
     inverted_bits : int
         Bits that are subtracted, and come from no gate that could invert them.
+    gated_bits, stacked_bits : int
+        The part of `adder_bits` that has a gate before it, and the part that adds a third word to
+        a sum in the same expression, where synthesis puts full adders before one carry chain.
     dsp_adder_bits, dsp_flip_flops : int
         The part of the above that lies right before or behind a multiplier, where some DSP blocks
         have adders and registers of their own.
@@ -42,6 +45,8 @@ class Logic:
     adder_bits: int
     counter_bits: int
     inverted_bits: int
+    gated_bits: int
+    stacked_bits: int
     dsp_adder_bits: int
     dsp_flip_flops: int
 
@@ -73,6 +78,8 @@ def logic_of(netlist: Netlist) -> Logic:
         adder_bits=total["adder"],
         counter_bits=total["counter"],
         inverted_bits=total["inverter"],
+        gated_bits=total["gated"],
+        stacked_bits=total["stacked"],
         dsp_adder_bits=near_dsp["adder"],
         dsp_flip_flops=near_dsp["flip-flop"],
     )
@@ -147,7 +154,14 @@ class _Bits:
             low += 1
         result = self.gates.sources(len(left) - low, (*left[low:], *right[low:]))
         places = list(zip(result, left[low:], right[low:], strict=True))
-        self.counted.append((word, "adder", [bit for bit, a, b in places if a > 1 and b > 1]))
+        adding = {bit: (a, b) for bit, a, b in places if a > 1 and b > 1}
+        self.counted.append((word, "adder", [*adding]))
+        gated = [
+            bit for bit, pair in adding.items() if any(k >> 1 in self.gates.kinds for k in pair)
+        ]
+        self.counted.append((word, "gated", gated))
+        if word.op in SUMS and any(operand.op in SUMS for operand in word.operands):
+            self.counted.append((word, "stacked", [*adding]))
         self.counted.append((word, "counter", [bit for bit, a, b in places if a < 2 or b < 2]))
         if word.op is not Op.ADD:
             plain = {b: bit for bit, _, b in places if b > 1 and b >> 1 not in self.gates.kinds}

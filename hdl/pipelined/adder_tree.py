@@ -161,10 +161,12 @@ class AdderTree(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
             values[self._carrier] = Cat(Const(1, gap), values[self._carrier]).as_signed()
         items = [Timed(v, word.first, word.last) for word, v in zip(words, values, strict=False)]
         names = [f"addend{k}" for k in range(len(words))]
+        # A loop with a single stage of adders is slow anyway, and may as well be small.
+        is_for_speed = self._spacing == 1 and len(self._adders) > 1
         for number, adder in enumerate(self._adders):
             order = sorted(adder.operands, key=lambda k: words[k].shift)
             inputs = [timeline.at(items[k], adder.clock, names[k]) for k in order]
-            add = _at_once if len(order) > 2 and self._spacing == 1 else _in_turn
+            add = _at_once if len(order) > 2 and is_for_speed else _in_turn
             word, total = add([words[k] for k in order], inputs, self._bits)
             words.append(word)
             names.append(f"sum{number}")

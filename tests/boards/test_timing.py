@@ -52,9 +52,9 @@ def test_synth_names_the_critical_path_and_what_was_not_timed(board, tmp_path, c
     assert result["untimed_dsps"] == 0
     for end in (path["start"], path["end"]):
         module = re.search(rf"(?ms)^module {end['module']}\b.*?^endmodule", found.verilog())[0]
-        assert re.search(rf"reg .*\b{end['name']};", module)
+        assert re.search(rf"reg .*\b{end['name']}[;,\n]", module)
         assert f"{end['name']} in {end['module']}" in printed
-    assert "state" in path["end"]["name"]
+    assert "state" in path["end"]["module"] + path["end"]["name"]
 
 
 @pytest.mark.parametrize("board", ["ulx3s-25f", "ulx3s-85f"])

@@ -113,11 +113,18 @@ def test_taking_words_with_every_queue_full_fails(decimation, tmp_path):
 
 @pytest.mark.parametrize("clocks", [1, 16])
 def test_seeded_faults_of_every_kind_are_caught(clocks, tmp_path):
-    # A fault can be harmless, so each kind has three tries. The benchmark accounts for every one.
+    # Half of all lost resets are harmless, so a kind has several tries. The benchmark accounts for
+    # every one.
     found = small_filter(structure="fir", stopband=250, input_bits=8, clocks_per_sample=clocks)
-    text = found.verilog()
-    faults = EDITS["seeded_faults"](text, 8, 14, seed=0)
-    verdicts = failures(found, [fault.planted_in(text) for fault in faults], tmp_path)
-    assert (
-        len({fault.kind for fault, failure in zip(faults, verdicts, strict=True) if failure}) == 5
-    )
+    text, caught, tried = found.verilog(), set(), []
+
+    def of_uncaught_kinds():
+        for fault in EDITS["seeded_faults"](text, 8, 40, seed=0):
+            if fault.kind not in caught:
+                tried.append(fault.kind)
+                yield fault.planted_in(text)
+
+    for failure in failures(found, of_uncaught_kinds(), tmp_path):
+        if failure:
+            caught.add(tried[-1])
+    assert len(caught) == 5
