@@ -14,7 +14,7 @@ from surface import surface
 from fewtaps.flow import BuildFolder, Spec
 
 FIXTURES = ROOT / "tests/fixtures/released"
-RELEASED = json.loads((FIXTURES / "surface.json").read_text())
+SURFACES = sorted(FIXTURES.glob("surface_*.json"))
 BUILDS = sorted(path.parent for path in FIXTURES.glob("*/design.json"))
 current = cache(surface)
 
@@ -52,18 +52,23 @@ def test_the_comparison_of_signatures(new, is_taken):
     assert takes_every_call(["a", "b=1", "*", "c=2"], new.split()) == is_taken
 
 
-def test_every_name_is_there_and_takes_the_same_calls():
+@pytest.fixture(params=SURFACES, ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text())
+
+
+def test_every_name_is_there_and_takes_the_same_calls(released):
     names = current()["names"]
-    assert RELEASED["names"].keys() - names.keys() == set()
-    called = {name: old for name, old in RELEASED["names"].items() if old is not None}
+    assert released["names"].keys() - names.keys() == set()
+    called = {name: old for name, old in released["names"].items() if old is not None}
     assert [name for name, old in called.items() if not takes_every_call(old, names[name])] == []
 
 
 @pytest.mark.parametrize("part", ["flags", "keys"])
-def test_every_flag_and_spec_key_is_there(part):
+def test_every_flag_and_spec_key_is_there(part, released):
     now = {(owner, word) for owner, words in current()[part].items() for word in words}
-    assert {(owner, word) for owner, words in RELEASED[part].items() for word in words} <= now
-    assert RELEASED[part].keys() <= current()[part].keys()
+    assert {(owner, word) for owner, words in released[part].items() for word in words} <= now
+    assert released[part].keys() <= current()[part].keys()
 
 
 @pytest.mark.parametrize("folder", BUILDS, ids=lambda folder: folder.name)

@@ -1,6 +1,6 @@
 """What a user of fewtaps can name: Python's public names, the flags and the spec keys.
 
-Run as a script on a release, it prints that release's `tests/fixtures/released/surface.json`.
+Run as a script on a release, it prints that release's `tests/fixtures/released/surface_N.json`.
 """
 
 import dataclasses
