@@ -57,7 +57,8 @@ class Multiplier(wiring.Component):  # type: ignore[misc]  # Amaranth is untyped
     announce : In(len(turns))
         One bit for each turn, high in the clock before it. Absent if there is only one.
     tick : In(1)
-        High with each operand. Present only if `needs_tick`.
+        High with each operand. Present only if `needs_tick`. It must be low in the clock after
+        reset, as it is when it comes from a register.
     product : Out(signed)
     """
 

@@ -154,6 +154,7 @@ def test_a_multiplier_in_a_loop_moves_only_on_ticks_and_reset_empties_it(owns_op
 
     async def bench(ctx, reset):
         for _ in range(2):
+            await ctx.tick()  # the clock after reset has no tick
             products = []
             for word in (5, -7, 9, 100, 1):
                 ctx.set(multiplier.operands[0], word)
@@ -163,8 +164,6 @@ def test_a_multiplier_in_a_loop_moves_only_on_ticks_and_reset_empties_it(owns_op
                 products.append(ctx.get(multiplier.product))
             assert products == [0, 0, 55, -77, 99]
             ctx.set(reset, 1)
-            await ctx.tick()
-            ctx.set(multiplier.operands[0], 0)  # as the delay line in front of it is by now
             await ctx.tick()
             ctx.set(reset, 0)
 
