@@ -17,6 +17,8 @@ class _Habits:
     per_gate_lut: float
     """LUTs for each of the greedy cover's. Yosys trades area for speed, more so on some chips."""
     per_rom_lut: float
+    per_rom_choice: float = 1
+    """The cost of joining the tables of a deep ROM, as a multiple of the fewest LUTs for that."""
     per_counter_bit: float = 1
     per_inverted_bit: float = 0
     per_gated_bit: float = 0
@@ -37,7 +39,13 @@ _HABITS = {
     ),
     "ecp5": _Habits(1.1, 1, per_stacked_bit=2, wide_levels=3),
     "xc7": _Habits(
-        1.4, 1.2, per_counter_bit=0.4, per_gated_bit=-0.5, dsp_adders=1, dsp_registers=1
+        1.3,
+        1.2,
+        per_rom_choice=5,
+        per_counter_bit=0.4,
+        per_gated_bit=-0.5,
+        dsp_adders=1,
+        dsp_registers=1,
     ),
     "xcup": _Habits(1.3, 1.2, per_counter_bit=0.4, per_gated_bit=-1),
     "cyclonev": _Habits(1.3, 1, per_inverted_bit=0.3, per_gated_bit=-1, per_stacked_bit=2),
@@ -145,10 +153,13 @@ def _rom_luts(memory: MemoryShape, family: ChipFamily) -> tuple[float, int]:
     tables = {"".join(column) for column in zip(*rows, strict=True)}
     tables = {table for table in tables if "0" in table and "1" in table}
     columns, choices = len(tables), 0
-    table_inputs = family.lut_inputs + _HABITS[family.name].wide_levels
+    habits = _HABITS[family.name]
+    table_inputs = family.lut_inputs + habits.wide_levels
     for level in reversed(range(table_inputs, (memory.depth - 1).bit_length())):
         halves = [{table[: 1 << level], table[1 << level :]} - {""} for table in tables]
         choices += sum(len(pair) > 1 for pair in halves)
         tables = {half for pair in halves for half in pair if "0" in half and "1" in half}
     leaves = sum(math.ceil(len(table) / (1 << family.lut_inputs)) for table in tables)
-    return leaves + choices * (2 if family.lut_inputs < 6 else 1) / 3, columns
+    return leaves + habits.per_rom_choice * choices * (
+        2 if family.lut_inputs < 6 else 1
+    ) / 3, columns

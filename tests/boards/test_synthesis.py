@@ -17,7 +17,7 @@ FOLDED = {"structure": "tiir", "tiir_form": "additive", "clocks_per_sample": 100
 
 def assert_estimated(found, result, family):
     for resource, count in found.report["estimates"][family].items():
-        assert count == pytest.approx(result[resource], rel=0.25 if resource == "luts" else 0.15)
+        assert count == pytest.approx(result[resource], rel=0.15)
 
 
 def test_a_bitstream_for_the_icebreaker(tmp_path):
