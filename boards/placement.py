@@ -47,7 +47,7 @@ def gather_dsp_registers(module: Json) -> int:
     cells: list[Json] = [*module["cells"].values()]
     fabric: dict[_Place, dict[str, Json]] = defaultdict(dict)
     for cell in cells:
-        if (site := cell["attributes"][_SITE].split("/")[2]).startswith("SLICE"):
+        if (site := _site_of(cell)).startswith("SLICE"):
             fabric[_place_of(cell)][site] = cell
     moved = 0
     pairs = sorted(_dsp_registers(cells), key=lambda pair: -_place_of(pair[0]).distance(pair[1]))
@@ -61,7 +61,7 @@ def gather_dsp_registers(module: Json) -> int:
         free = ((place, site) for place in nearer for site in _free_sites(fabric[place], register))
         if found := next(free, None):
             place, site = found
-            fabric[place][site] = fabric[old].pop(register["attributes"][_SITE].split("/")[2])
+            fabric[place][site] = fabric[old].pop(_site_of(register))
             register["attributes"][_SITE] = f"X{place.x}/Y{place.y}/{site}"
             moved += 1
     return moved
@@ -90,6 +90,11 @@ def lock_sites(module: Json) -> None:
 
 def _place_of(cell: Json) -> _Place:
     return _Place(*map(int, re.findall(r"\d+", cell["attributes"][_SITE])[:2]))
+
+
+def _site_of(cell: Json) -> str:
+    """The name of a cell's site within its place, such as SLICEA.FF0."""
+    return str(cell["attributes"][_SITE].split("/")[2])
 
 
 def _dsp_registers(cells: list[Json]) -> Iterator[tuple[Json, _Place]]:

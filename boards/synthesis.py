@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -119,23 +119,29 @@ def _routed(folder: Path, source: Source, board: Board, route: OpenToolchain) ->
     nextpnr = partial(run_tool, folder, route.placer, *board.device, "--timing-allow-fail")
     inputs = "--json", NETLIST_FILE, f"--{route.pins}", f"{source.top}.{route.pins}"
     outputs = route.result, "routed.txt", "--report", "timing.json"
-    is_routed = False
-    if route.tuning:
-        try:
-            nextpnr(*inputs, *route.tuning, "--no-route", "--write", "placed.json")
-            placed = json.loads((folder / "placed.json").read_text())
-            gather_dsp_registers(placed["modules"]["top"])
-            lock_sites(placed["modules"]["top"])
-            (folder / "placed.json").write_text(json.dumps(placed))
-            nextpnr("--json", "placed.json", "--no-pack", *outputs)
-            is_routed = True
-        except ToolError as error:
-            if _overused(error.log):
-                raise
-    if not is_routed:
+    if not (route.tuning and _route_tuned(folder, nextpnr, (*inputs, *route.tuning), outputs)):
         nextpnr(*inputs, *outputs)
     report: Json = json.loads((folder / "timing.json").read_text())
     return report
+
+
+def _route_tuned(
+    folder: Path, nextpnr: Callable[..., object], inputs: Sequence[str], outputs: Sequence[str]
+) -> bool:
+    """Place, gather the DSP blocks' registers, and route. False if nextpnr's defaults may do."""
+    file = folder / "placed.json"
+    try:
+        nextpnr(*inputs, "--no-route", "--write", file.name)
+        placed = json.loads(file.read_text())
+        gather_dsp_registers(placed["modules"]["top"])
+        lock_sites(placed["modules"]["top"])
+        file.write_text(json.dumps(placed))
+        nextpnr("--json", file.name, "--no-pack", *outputs)
+    except ToolError as error:
+        if _overused(error.log):
+            raise
+        return False
+    return True
 
 
 def _overused(log: str) -> dict[str, tuple[int, int]]:

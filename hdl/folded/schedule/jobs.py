@@ -63,10 +63,6 @@ class Summand:
     operand: Format
     gate: Gate | None = None
 
-    def as_product(self) -> Product:
-        """The same term, for a unit that has only a multiplier."""
-        return Product(self.constant, self.read, None, 1, self.operand, gate=self.gate)
-
 
 @dataclass(frozen=True, eq=False)
 class Job:
